@@ -6,23 +6,18 @@ import type { StreamRecord } from '../lib/runtime/ports.js';
 class LambdaRecord implements StreamRecord {
   readonly sequenceNumber: string;
   readonly arrivedAt: number;
-  readonly #base64: string;
+  readonly base64: string;
   #data: Buffer | undefined;
 
   constructor({ kinesis }: KinesisStreamRecord) {
     this.sequenceNumber = kinesis.sequenceNumber;
     this.arrivedAt = Math.round(kinesis.approximateArrivalTimestamp * 1000);
-    this.#base64 = kinesis.data;
+    this.base64 = kinesis.data;
   }
 
   get data(): Buffer {
-    this.#data ??= Buffer.from(this.#base64, 'base64');
+    this.#data ??= Buffer.from(this.base64, 'base64');
     return this.#data;
-  }
-
-  asAscii(): string | undefined {
-    const text = atob(this.#base64);
-    return Buffer.byteLength(text) === text.length ? text : undefined;
   }
 }
 

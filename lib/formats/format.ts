@@ -16,9 +16,7 @@ export interface Format<T> {
    */
   split(record: Buffer): Iterable<Buffer>;
   /** Called again for the same bytes when an event is replayed, and must give a fresh value each time. */
-  parse(bytes: Buffer | string): T;
-  /** @internal Only then may `parse` get a string: a record that is one line of ASCII. */
-  readonly takesText?: boolean;
+  parse(bytes: Buffer): T;
   /** @internal The record that `parse` reads as this event, for whatever feeds a source. */
   encode(event: unknown): Buffer;
   /** @internal The event that this JSON stands for, where only the format knows which numbers must stay exact. */
@@ -34,8 +32,7 @@ export interface Format<T> {
 }
 
 /** Refuses bytes that are not UTF-8: replacing them would merge different keys into one. */
-export function readText(bytes: Buffer | string): string {
-  if (typeof bytes === 'string') return bytes;
+export function readText(bytes: Buffer): string {
   const text = bytes.toString();
   if (text.includes('\uFFFD') && !isUtf8(bytes)) {
     throw new EventError('The record is not UTF-8 text. Send it as UTF-8, or give the source a binary format.');

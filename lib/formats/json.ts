@@ -1,9 +1,10 @@
 import { checkChoice, checkOptions } from '../checks.js';
 import { EventError, messageOf } from '../errors.js';
 import { type Format, readText } from './format.js';
+import { Layouts, objectReaderOf } from './json-layouts.js';
 import { isOneLine, splitJson } from './json-lines.js';
-import { byShapes } from './json-shapes.js';
 import { AS_BIGINT, AS_STRING, type NumberReading, parseJson, stringifyJson } from './json-text.js';
+import { withShortcut } from './shortcut.js';
 
 export interface JsonOptions {
   /** How an integer beyond 2^53 comes, since a number would round it. Default: `'bigint'`. */
@@ -17,21 +18,20 @@ export function json<T = unknown>(options: JsonOptions = {}): Format<T> {
   checkOptions('json()', options, ['largeIntegers']);
   const { largeIntegers = 'bigint' } = options;
   checkChoice('json()', 'largeIntegers', largeIntegers, ['bigint', 'string']);
-  return jsonWith(largeIntegers === 'bigint' ? AS_BIGINT : AS_STRING);
+  const format = jsonWith(largeIntegers === 'bigint' ? AS_BIGINT : AS_STRING);
+  return { ...format, parse: withShortcut(new Layouts(objectReaderOf), format.parse) } as Format<T>;
 }
 
 export function jsonWith<T>(numbers: NumberReading): Format<T> {
-  const parse = byShapes((text) => parseJson(text, numbers));
   return {
     name: 'json',
     content: 'text',
     isOneEvent: isOneLine,
-    takesText: true,
     wantsLogEvent: (message) => !OBJECT_START.test(message),
     split: (record) => (isOneLine(record) ? [record] : splitJson(record)),
-    parse(bytes: Buffer | string): T {
+    parse(bytes: Buffer): T {
       try {
-        return parse(readText(bytes)) as T;
+        return parseJson(readText(bytes), numbers) as T;
       } catch (error) {
         if (error instanceof EventError) throw error;
         throw new EventError(

@@ -32,7 +32,7 @@ export function logEvents(): Format<LogEvent> {
   return {
     ...format,
     wantsLogEvent: () => true,
-    parse(bytes: Buffer | string): LogEvent {
+    parse(bytes: Buffer): LogEvent {
       const event = format.parse(bytes);
       if (isLogEvent(event)) return event;
       throw new EventError('The record is not from CloudWatch Logs. To read other records too, use json() or lines().');

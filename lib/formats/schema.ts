@@ -18,7 +18,7 @@ export function validated<T>(call: string, format: Format<unknown>, schema: Stan
   const validate = guarded('The schema', (value: unknown) => standard.validate(value));
   return {
     ...format,
-    parse(bytes: Buffer | string): T {
+    parse(bytes: Buffer): T {
       const result = validate(format.parse(bytes));
       if (result instanceof Promise) {
         result.catch(() => {});

@@ -50,14 +50,19 @@ export function sqlFormat(name: string, options: Record<string, string>, columns
   return format.create(options, columns);
 }
 
+/** The columns that every JSON record must name. */
+export function requiredFields<Column>(options: Options, columns: readonly Column[]): readonly Column[] {
+  return flag(options, 'json.fail-on-missing-field') ? columns : [];
+}
+
 function jsonRows(options: Options, columns: readonly string[]): Format<unknown> {
   // Both spellings of a timestamp are read, whichever is named.
   choice(options, 'json.timestamp-format.standard', ['SQL', 'ISO-8601']);
-  const required = flag(options, 'json.fail-on-missing-field') ? columns : [];
+  const required = requiredFields(options, columns);
   const format = jsonWith(DECIMALS_AS_STRING);
   return {
     ...format,
-    parse(bytes: Buffer | string): unknown {
+    parse(bytes: Buffer): unknown {
       const row = format.parse(bytes);
       if (typeof row !== 'object' || row === null || Array.isArray(row)) {
         throw new EventError(`The record holds ${quote(row)}. Send each row as a JSON object on a line of its own.`);

@@ -46,8 +46,8 @@ export interface StreamRecord {
   /** Epoch milliseconds, and approximate. */
   readonly arrivedAt: number;
   readonly data: Buffer;
-  /** The data, if it is all ASCII. Offered where that costs less than `data` does. */
-  asAscii?(): string | undefined;
+  /** The same, where that is how it came. Most records are then never made into `data`. */
+  readonly base64?: string;
 }
 
 export interface Shard {

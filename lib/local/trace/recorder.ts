@@ -57,8 +57,8 @@ export class Recorder {
   #tap({ name, root }: Stage<SourceNode>): void {
     const { format } = root;
     // An event is shown as it was sent where that is text, since SQL's rows are in a form of their own.
-    let encoded: Buffer | string = '';
-    const parse = (input: Buffer | string): unknown => {
+    let encoded: Buffer = Buffer.alloc(0);
+    const parse = (input: Buffer): unknown => {
       encoded = input;
       return format.parse(input);
     };

@@ -1,5 +1,7 @@
 import type { Format } from '../../formats/format.js';
 import { SUBSCRIPTION_OPENING } from '../../formats/log-events.js';
+import { type Shortcut, shortcutOf } from '../../formats/shortcut.js';
+import { type Span, spanOfBase64 } from '../../formats/span.js';
 import { isPlainEvent, type Part, Unpacker } from '../../formats/unpack.js';
 import { ID_FIELD } from '../../sinks/record.js';
 import type { StreamRecord } from '../ports.js';
@@ -7,11 +9,11 @@ import type { SourceProgress } from '../step/head.js';
 
 const ID_OPENING = `{"${ID_FIELD}"`;
 
-/** Whether this is one line, which neither CloudWatch Logs nor another job's sink wrote. */
-function isPlainText(text: string): boolean {
-  const lineEnd = text.indexOf('\n');
-  if (lineEnd >= 0 && lineEnd < text.length - 1) return false;
-  return text[2] !== 'm' || !(text.startsWith(SUBSCRIPTION_OPENING) || text.startsWith(ID_OPENING));
+/** Whether CloudWatch Logs or another job's sink may have written it. Both openings have an "m" in third place. */
+function isSpecial({ text, start }: Span): boolean {
+  return (
+    text[start + 2] === 'm' && (text.startsWith(SUBSCRIPTION_OPENING, start) || text.startsWith(ID_OPENING, start))
+  );
 }
 
 type Place = Pick<SourceProgress, 'position' | 'inside'>;
@@ -22,10 +24,13 @@ export class BatchReader {
   index = 0;
   /** The place in its record of the part that was taken last. */
   eventIndex = 0;
+  /** Of the events taken so far. */
+  bytes = 0;
   /** Bytes decompressed so far. */
   inflated = 0;
   readonly #records: readonly StreamRecord[];
   readonly #format: Format<unknown>;
+  readonly #shortcut: Shortcut<unknown> | undefined;
   readonly #start: Place;
   /** A record that has been read in part. The next part is fetched ahead, to know whether there is one. */
   #open: { readonly unpacker: Unpacker; taken: number; upcoming: Part | undefined } | undefined;
@@ -33,6 +38,7 @@ export class BatchReader {
   constructor(records: readonly StreamRecord[], format: Format<unknown>, start: Place) {
     this.#records = records;
     this.#format = format;
+    this.#shortcut = shortcutOf(format);
     this.#start = start;
   }
 
@@ -50,18 +56,25 @@ export class BatchReader {
     return { position, inside: this.#open && { sequenceNumber: this.record.sequenceNumber, taken: this.#open.taken } };
   }
 
-  /** The next part of `record`, or all of it as text. Undefined where it has none, as a control message does. */
-  take(): Part | string | undefined {
-    const { record } = this;
+  /** Takes `record` whole and gives its event, if the format's shortcut can read it. */
+  takeUsual(): unknown {
+    const shortcut = this.#shortcut;
+    if (!shortcut?.isWorthTrying || this.#open) return undefined;
+    const span = spanOfBase64(this.#records, this.index);
+    if (!span || isSpecial(span)) return undefined;
+    const event = shortcut.read(span);
+    if (event !== undefined) this.#passWhole(span.end - span.start);
+    return event;
+  }
+
+  /** The next part of `record`. Undefined where it has none, as a control message does. */
+  take(): Part | undefined {
+    const { data, sequenceNumber } = this.record;
     const { inside } = this.#start;
-    const takenBefore = inside?.sequenceNumber === record.sequenceNumber ? inside.taken : 0;
-    const isUnread = !this.#open && takenBefore === 0;
-    const text = isUnread && this.#format.takesText ? record.asAscii?.() : undefined;
-    const data = text !== undefined && isPlainText(text) ? text : record.data;
-    if (typeof data === 'string' || (isUnread && isPlainEvent(data, this.#format))) {
-      this.index++;
-      this.eventIndex = 0;
-      return typeof data === 'string' ? data : { bytes: data };
+    const takenBefore = inside?.sequenceNumber === sequenceNumber ? inside.taken : 0;
+    if (!this.#open && takenBefore === 0 && isPlainEvent(data, this.#format)) {
+      this.#passWhole(data.length);
+      return { bytes: data };
     }
     const inflatedBefore = this.#open?.unpacker.inflated ?? 0;
     const open = this.#open ?? this.#unpack(data, takenBefore);
@@ -71,7 +84,14 @@ export class BatchReader {
     this.inflated += open.unpacker.inflated - inflatedBefore;
     this.#open = open.upcoming && open;
     if (!this.#open) this.index++;
+    this.bytes += part?.bytes.length ?? 0;
     return part;
+  }
+
+  #passWhole(bytes: number): void {
+    this.index++;
+    this.eventIndex = 0;
+    this.bytes += bytes;
   }
 
   #unpack(data: Buffer, taken: number): { unpacker: Unpacker; taken: number; upcoming: Part | undefined } {

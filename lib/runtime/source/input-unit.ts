@@ -17,7 +17,7 @@ export class Intake {
   readonly origin: Origin;
   readonly output: StepOutput;
   readonly warn: (text: string) => void;
-  readonly parse: (encoded: Buffer | string) => unknown;
+  readonly parse: (encoded: Buffer) => unknown;
 
   constructor(source: SourceNode, origin: Origin, output: StepOutput, watermark: number, warn: (text: string) => void) {
     this.watermark = watermark;
@@ -25,9 +25,7 @@ export class Intake {
     this.origin = origin;
     this.output = output;
     this.warn = (text) => warn(`Source "${source.name}": ${text}`);
-    this.parse = guarded(`The ${source.format.name} format`, (encoded: Buffer | string) =>
-      source.format.parse(encoded),
-    );
+    this.parse = guarded(`The ${source.format.name} format`, (encoded: Buffer) => source.format.parse(encoded));
   }
 }
 
@@ -35,16 +33,26 @@ export class Intake {
 export class InputUnit implements Unit {
   readonly #intake: Intake;
   readonly #record: StreamRecord;
-  /** Text is a whole record. */
-  readonly #part: Part | string;
+  /** Left out for a whole record. */
+  readonly #part: Part | undefined;
+  /** Where it has been read already. A replay reads it again, since user code may have changed it. */
+  #unused: unknown;
   readonly #recordOffset: number;
   readonly #eventIndex: number;
   readonly #met: number;
 
-  constructor(intake: Intake, record: StreamRecord, part: Part | string, recordOffset: number, eventIndex: number) {
+  constructor(
+    intake: Intake,
+    record: StreamRecord,
+    part: Part | undefined,
+    event: unknown,
+    recordOffset: number,
+    eventIndex: number,
+  ) {
     this.#intake = intake;
     this.#record = record;
     this.#part = part;
+    this.#unused = event;
     this.#recordOffset = recordOffset;
     this.#eventIndex = eventIndex;
     this.#met = intake.watermark;
@@ -55,9 +63,10 @@ export class InputUnit implements Unit {
     const { output, origin, warn } = intake;
     const { eventTime, dropsRepeats } = intake.source;
     const { arrivedAt } = this.#record;
-    const part = typeof this.#part === 'string' ? undefined : this.#part;
+    const part = this.#part;
     if (part?.error) throw part.error;
-    const event = intake.parse(part ? part.bytes : (this.#part as string));
+    const event = this.#unused ?? intake.parse(part ? part.bytes : this.#record.data);
+    this.#unused = undefined;
     const timestamp = eventTime && readTimestamp(eventTime, event, arrivedAt, warn, part?.log?.timestamp);
     // An event moves time even if a later step filters it out or fails on it.
     if (eventTime)
@@ -74,7 +83,7 @@ export class InputUnit implements Unit {
     const { sequenceNumber, data } = this.#record;
     const eventIndex = this.#eventIndex;
     const place: Origin = { ...origin, sequenceNumber, ...(eventIndex > 0 && { eventIndex }), isInput: true };
-    const bytes = recordOfPart(typeof this.#part === 'string' ? { bytes: data } : this.#part);
+    const bytes = recordOfPart(this.#part ?? { bytes: data });
     output.reject(error, bytes, { timestamp: undefined, watermark, origin: place });
   }
 }

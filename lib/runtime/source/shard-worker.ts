@@ -10,7 +10,7 @@ import type { StreamRecord } from '../ports.js';
 import type { SourceProgress } from '../step/head.js';
 import { firstHead, Task } from '../step/task.js';
 import { ARRIVAL_MARGIN, type Reading, readAhead } from './read-ahead.js';
-import { isAfter } from './sequence.js';
+import { hasEqualNeighbours, isAfter } from './sequence.js';
 import { commitRecords } from './source-step.js';
 
 /** One input shard's task, and what can be done with it. */
@@ -53,9 +53,7 @@ export class ShardWorker {
       );
     }
     // A batch could end between them, and the rest would then be taken for repeats.
-    if (
-      records.some(({ sequenceNumber }, index) => index > 0 && sequenceNumber === records[index - 1]?.sequenceNumber)
-    ) {
+    if (hasEqualNeighbours(records)) {
       throw new IncompatibleJobError(
         `Records of ${this.#shard} share a sequence number, as when Lambda unpacks KPL aggregates under enhanced fan-out. ` +
           "Deploy with enhancedFanOut: 'exchange' or 'none'.",

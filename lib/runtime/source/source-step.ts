@@ -31,25 +31,26 @@ async function commitStep(
 ): Promise<void> {
   const { eventsPerStep, inputBytesPerStep } = environment.tuning;
   const origin: Origin = { source: stage.root.name, shard, sequenceNumber: reader.record.sequenceNumber };
-  const { index: firstIndex, inflated: inflatedBefore } = reader;
+  const { index: firstIndex, bytes: bytesBefore, inflated: inflatedBefore } = reader;
   const output = new StepOutput(environment, stage, task.nextStamp);
   const guard = new Guard(output.touch, output.parts);
   const intake = new Intake(stage.root, origin, output, task.head.watermark, environment.warnOnce);
   let events = 0;
-  let bytes = 0;
   let readUntil: number;
 
   const hasRoom = (): boolean =>
-    events < eventsPerStep && Math.max(bytes, reader.inflated - inflatedBefore) < inputBytesPerStep && !output.isFull;
+    events < eventsPerStep &&
+    Math.max(reader.bytes - bytesBefore, reader.inflated - inflatedBefore) < inputBytesPerStep &&
+    !output.isFull;
   do {
     const { record } = reader;
     const recordOffset = reader.index - firstIndex;
-    const part = reader.take();
+    const event = reader.takeUsual();
+    const part = event === undefined ? reader.take() : undefined;
     readUntil = record.arrivedAt;
-    if (part === undefined) continue;
+    if (event === undefined && !part) continue;
     events++;
-    bytes += typeof part === 'string' ? part.length : part.bytes.length;
-    guard.run(new InputUnit(intake, record, part, recordOffset, reader.eventIndex));
+    guard.run(new InputUnit(intake, record, part, event, recordOffset, reader.eventIndex));
   } while (!reader.isDone && hasRoom());
   await output.finish(guard);
 

@@ -3,7 +3,10 @@ import type { Flow } from '../../api/flow.js';
 import { Stream } from '../../api/stream.js';
 import { EventError, guarded, quote } from '../../errors.js';
 import type { Field as FormatField } from '../../formats/format.js';
-import { sqlFormat } from '../../formats/sql-format.js';
+import { Layouts } from '../../formats/json-layouts.js';
+import { type Shortcut, withShortcut } from '../../formats/shortcut.js';
+import type { Span } from '../../formats/span.js';
+import { requiredFields, sqlFormat } from '../../formats/sql-format.js';
 import { timestampOf } from '../../operators/context.js';
 import type { Transform } from '../../operators/stateless.js';
 import type { SourceNode } from '../../plan/graph.js';
@@ -13,6 +16,7 @@ import type { SourceStep, StoredColumn, StreamStep } from '../plan.js';
 import type { SqlRow, Value } from '../types.js';
 import { isNumeric } from '../values/kinds.js';
 import { readerOf } from '../values/read.js';
+import { rowReaderOfLayout } from '../values/read-layout.js';
 import { failingAlone } from './row-step.js';
 import { compileAll, nullChecker } from './rows.js';
 
@@ -25,10 +29,11 @@ export function addSource(flow: Flow, step: SourceStep, functions: UserFunctions
   );
   const read = rowReader(name, stored);
   const complete = computed ? compileAll(computed, functions) : (row: SqlRow): SqlRow => row;
+  const parse = (bytes: Buffer): SqlRow => complete(read(records.parse(bytes)));
   const format = {
     ...records,
     fields: stored.map(formatField),
-    parse: (bytes: Buffer | string) => complete(read(records.parse(bytes))),
+    parse: step.format === 'json' ? withShortcut(jsonShortcut(step, complete), parse) : parse,
   };
   if (!time) return Stream.branchOf(step.text, flow.source(name, { format }));
   const { column, maxAhead, idleAfter, whenIdle } = time;
@@ -46,6 +51,34 @@ export function addSource(flow: Flow, step: SourceStep, functions: UserFunctions
   // Messages name the column, and not the function that reads it here.
   Object.assign((branch.node as SourceNode).eventTime ?? {}, { label: `field ${quote(time.name)}` });
   return branch;
+}
+
+function jsonShortcut(
+  { name, stored, formatOptions }: SourceStep,
+  complete: (row: SqlRow) => SqlRow,
+): Shortcut<SqlRow> {
+  const check = nullChecker(name, stored);
+  const required = requiredFields(formatOptions, stored);
+  const layouts = new Layouts((layout) =>
+    required.every((column) => layout.members.some((member) => member.name === column.name))
+      ? rowReaderOfLayout(layout, stored)
+      : undefined,
+  );
+  return {
+    get isWorthTrying(): boolean {
+      return layouts.isWorthTrying;
+    },
+    read(span: Span): SqlRow | undefined {
+      try {
+        const row = layouts.read(span);
+        return row && complete(check(row));
+      } catch (error) {
+        // The parser will fail on it too, and name the column in full.
+        if (error instanceof EventError) return undefined;
+        throw error;
+      }
+    },
+  };
 }
 
 export function addStream(branch: Branch, { name, text, stored, timeColumn }: StreamStep): Branch {

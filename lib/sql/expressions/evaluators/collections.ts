@@ -7,6 +7,7 @@ import {
   type Implementation,
   type Implementations,
   lenientBy,
+  type One,
   strict,
   strictBy,
   typeAt,
@@ -26,10 +27,11 @@ export const COLLECTIONS: Implementations = {
     for (let index = 0; index < parts.length; index += 2) map.set(parts[index] as Value, parts[index + 1] as Value);
     return map;
   }),
-  FIELD: strictBy((call) => {
+  FIELD: (args, call) => {
     const index = call.detail as number;
-    return (row: List) => row[index] as Value;
-  }),
+    const [whole] = args as One;
+    return (row) => (whole(row) as List | null)?.[index] ?? null;
+  },
   ITEM: strictBy((call) =>
     typeAt(call, 0).name === 'MAP'
       ? (map: Entries, key: Value) => map.get(key) ?? null
