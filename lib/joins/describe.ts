@@ -1,8 +1,19 @@
+import type { BagChunk } from '../operators/operator.js';
 import { decodeValue } from '../values/codec.js';
+import { BAG_OF, type Bagged } from './inner.js';
 import type { Kept } from './results.js';
 import type { Side } from './sides.js';
 import { nodeSlot, ROOT_SLOT, type Root } from './state.js';
 import type { Entry, TreeNode } from './tree.js';
+
+/** What an inner join holds in one key's bags. */
+export function describeBags(bags: readonly (readonly BagChunk[])[]): unknown {
+  const eventsOf = (side: Side): object[] =>
+    (bags[BAG_OF[side]] ?? []).flatMap(({ addedAt, values }) =>
+      values.map((event) => ({ since: new Date(addedAt), value: (event as Bagged)[1] })),
+    );
+  return { left: eventsOf('left'), right: eventsOf('right') };
+}
 
 /** What an interval, temporal or unbounded join holds for one key. Undefined for the slots of any other operator. */
 export function describeJoin(signature: string, slots: ReadonlyMap<string, unknown>): unknown {

@@ -4,6 +4,7 @@ import { UNVERSIONED } from '../operators/versioning.js';
 import { decodeValue, encodeValue } from '../values/codec.js';
 import { detach } from '../values/detach.js';
 import { hashText } from '../values/hash.js';
+import { failToExpire, InnerJoin } from './inner.js';
 import { Lookahead, slotsBetween } from './lookahead.js';
 import { type Kept, Results, standingRowsIn } from './results.js';
 import {
@@ -38,7 +39,15 @@ export function unboundedJoinRetracts({ kind, inputRetracts }: Pick<UnboundedJoi
 
 export function unboundedJoinOperator(join: UnboundedJoin): OperatorSpec {
   const retracts = unboundedJoinRetracts(join);
-  const create = (host: OperatorHost): KeyedOperator => ({
+  const create = (host: OperatorHost): KeyedOperator =>
+    join.kind === 'inner' && !retracts ? new InnerJoin(host, join.where, join.ttl) : joinInTrees(join, host);
+  const retracting = SIDES.filter((side) => join.inputRetracts[side]).map((side) => `, ${side} retracts`);
+  const signature = `${join.kind} unbounded join${retracting.join('')}`;
+  return { signature, versioning: UNVERSIONED, retracts, replacesRows: retracts, create };
+}
+
+function joinInTrees(join: UnboundedJoin, host: OperatorHost): KeyedOperator {
+  return {
     namesSlotsInRounds: true,
     slotsForEvent: (context, peek) => slotsFor(join, new Lookahead(host.state, context.keyText), context, peek),
     onEvent: (input, context) => new KeyJoin(join, host, context.keyText).take(input, context),
@@ -46,14 +55,9 @@ export function unboundedJoinOperator(join: UnboundedJoin): OperatorSpec {
     timers: {
       slotsFor: ({ keyText }) => slotsBetween(host.state, keyText, -Infinity, -Infinity),
       fire: (timer) => new KeyJoin(join, host, timer.keyText).expire(timer),
-      abandon(): never {
-        throw new Error('A join failed to drop expired events. This is a fault in Millrace.');
-      },
+      abandon: failToExpire,
     },
-  });
-  const retracting = SIDES.filter((side) => join.inputRetracts[side]).map((side) => `, ${side} retracts`);
-  const signature = `${join.kind} unbounded join${retracting.join('')}`;
-  return { signature, versioning: UNVERSIONED, retracts, replacesRows: retracts, create };
+  };
 }
 
 function slotsFor(

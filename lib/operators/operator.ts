@@ -18,6 +18,28 @@ export interface KeyedState {
   delete(keyText: string, slot: string): void;
 }
 
+export type BagNumber = 0 | 1;
+
+/** Values that one step added to a bag. They are only to be looked at. */
+export interface BagChunk {
+  readonly id: string;
+  /** By the clock. */
+  readonly addedAt: number;
+  readonly values: readonly unknown[];
+}
+
+/** Each key has two bags: lists that grow without being read, and cost next to nothing to read while empty. */
+export interface Bags {
+  /** For `slotsForEvent` to call, so that a batch's bags load together. */
+  want(keyText: string, bag: BagNumber): void;
+  /** Oldest first. Like keyed state, it throws if the bag is not loaded. */
+  read(keyText: string, bag: BagNumber): readonly BagChunk[];
+  /** Returns the id of the value's chunk, if it is the first in it. */
+  add(keyText: string, bag: BagNumber, value: unknown): string | undefined;
+  /** Removes a chunk of an earlier step, if it is still there. */
+  drop(keyText: string, bag: BagNumber, id: string): void;
+}
+
 /** Timers fire in order of time, key and name. `upkeep` goes by the clock too, but the end of input leaves it be. */
 export interface Timer {
   readonly domain: TimeDomain | 'upkeep';
@@ -32,6 +54,7 @@ export type StandingRows = readonly object[];
 /** What a keyed task lends its operator for one step. */
 export interface OperatorHost {
   readonly state: KeyedState;
+  readonly bags: Bags;
   /** No event still to come has met a lower watermark. While a timer fires, it is just short of that timer. */
   readonly watermark: number;
   /** The clock, which stands still during an invocation and never goes back. */

@@ -15,12 +15,15 @@ test.each([1, 2, 3, 4])(
     const random = new Random(seed);
     const tuning = { ...DEFAULT_TUNING, ...TINY };
     const cloud = new MemoryCloud(sumJob(), { shards: 1, exchangeShards: 1, now: 0 });
-    const anyKey = () => `${random.pick(['s', 't'])}${random.pick(['', 'é', '😀', '\uffff'])}${random.below(150)}`;
+    const anyLetter = () => random.pick(['', 'é', '😀', '\uffff']);
+    const anyGroup = () => `b${anyLetter()}${random.below(1 + random.below(20))}\0`;
+    const anyKey = () =>
+      random.chance(0.3) ? anyGroup() + random.below(9) : random.pick(['s', 't']) + anyLetter() + random.below(150);
     const model = new Map();
     const warm = createStoreCache(1e6);
     let earlier = [];
     let root = EMPTY_STORE;
-    let [mostRuns, stepsInMerge] = [0, 0];
+    let [mostRuns, stepsInMerge, groupsFound] = [0, 0, 0];
     for (let version = 1; version <= 400; version++) {
       const blobs = blobsOf({ ports: cloud, tuning }, 1, '1.0');
       const store = new Store(root, blobs, random.chance(0.7) ? warm : createStoreCache(1));
@@ -29,6 +32,12 @@ test.each([1, 2, 3, 4])(
       const from = anyKey();
       const rest = [...model].filter(([key]) => key[0] === from[0] && key >= from).sort(([a], [b]) => (a < b ? -1 : 1));
       expect(await store.scan(from[0], from, 7)).toEqual({ entries: rest.slice(0, 7), next: rest[7]?.[0] });
+      const groups = [...new Set(Array.from({ length: 5 }, anyGroup))];
+      (await store.getSmallGroups(groups)).forEach((entries, index) => {
+        const members = [...model].filter(([key]) => key.startsWith(groups[index]));
+        if (entries) expect(entries).toEqual(members.sort(([a], [b]) => (a < b ? -1 : 1)));
+        if (entries?.length) groupsFound++;
+      });
 
       const change = () => [anyKey(), random.chance(0.35) ? '' : `${version}`];
       const changes = new Map(Array.from({ length: random.pick([1, 3, 12]) }, change));
@@ -42,6 +51,7 @@ test.each([1, 2, 3, 4])(
       if (root.layers.some(isMerge)) stepsInMerge++;
     }
     expect(stepsInMerge).toBeGreaterThan(10);
+    expect(groupsFound).toBeGreaterThan(500);
     expect(mostRuns).toBeLessThan(20);
   },
 );

@@ -98,6 +98,7 @@ export const sampleJob = job('sample', (flow) => {
     near: evens.intervalJoin(odds, { type: 'full', between: ['0s', '30s'] }),
     asOf: evens.temporalJoin(odds, { type: 'left', isDeletion: ({ t }) => t === 17 }),
     together: evens.windowJoin(odds, tumbling('1m')),
+    every: evens.join(odds, { ttl: '1000d' }),
     ever: evens.join(
       sizes.map((t) => ({ t })).keyBy(() => 'a'),
       { type: 'left', ttl: '1000d' },

@@ -134,6 +134,17 @@ export const JOIN_BRANCHES = {
     },
   },
 
+  innerJoin: {
+    tables: ['every'],
+    lines: { every: pairLine },
+    build({ sound }) {
+      side(sound, isLeft).join(side(sound, isRight), { ttl: '1000d', where: isUneven }).map(toIds).to(table('every'));
+    },
+    expect({ sound }, add) {
+      for (const pair of joined('inner', ...sidesOf(sound), isUneven)) add('every', ...idsOfPair(pair));
+    },
+  },
+
   lookupJoin: {
     tables: ['found'],
     lines: { found: pairLine },

@@ -1,5 +1,6 @@
-import type { Timer } from '../../operators/operator.js';
+import type { BagNumber, Timer } from '../../operators/operator.js';
 import { fromSortable, toSortable } from '../../time/instant.js';
+import { GROUPED_PREFIX } from '../store/group.js';
 
 // The keys under which a task's store holds things. A key's text is JSON, so it never contains the separator.
 
@@ -23,6 +24,11 @@ export function parseStateCell(cell: string): [keyText: string, slot: string] {
 /** What all the state cells of this one's key start with. */
 export function keyPrefixOf(cell: string): string {
   return cell.slice(0, cell.indexOf(SEPARATOR) + 1);
+}
+
+/** What the cells of a bag start with. The number comes first, so that looking for a rare bag touches few pages. */
+export function bagCell(keyText: string, bag: BagNumber): string {
+  return `${GROUPED_PREFIX}${bag}${keyText}${SEPARATOR}`;
 }
 
 export function timerCell({ domain, time, keyText, name }: Timer): string {
@@ -52,6 +58,7 @@ export function queueOfCell(cell: string): Queue | undefined {
 /** The key that a cell belongs to, which decides its task. Parked pieces have none. */
 export function keyOfCell(cell: string): string | undefined {
   if (cell.startsWith(STATE_PREFIX)) return parseStateCell(cell)[0];
+  if (cell.startsWith(GROUPED_PREFIX)) return splitAtSeparator(cell.slice(2))[0];
   const queue = queueOfCell(cell);
   if (queue === 'held') return fromSortable(fromSortable(cell.slice(1))[1])[1];
   return queue && parseTimerCell(cell).keyText;

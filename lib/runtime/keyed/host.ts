@@ -1,6 +1,6 @@
 import type { EventError } from '../../errors.js';
 import type { KeyedContext } from '../../operators/context.js';
-import type { KeyedState, OperatorHost, StandingRows, Timer } from '../../operators/operator.js';
+import type { Bags, KeyedState, OperatorHost, StandingRows, Timer } from '../../operators/operator.js';
 import type { PlacedRow } from '../results/items.js';
 import type { KeyedProgress } from '../step/head.js';
 import type { StepOutput } from '../step/output.js';
@@ -14,6 +14,7 @@ const MOST_ROUNDS = 1000;
 /** What an operator acts on during one step. */
 export class Host implements OperatorHost {
   readonly state: KeyedState;
+  readonly bags: Bags;
   readonly now: number;
   readonly queues: Readonly<Record<Queue, CellQueue>>;
   readonly emit: OperatorHost['emit'];
@@ -36,7 +37,8 @@ export class Host implements OperatorHost {
     this.#output = output;
     this.#warn = warn;
     this.state = cells.keyed;
-    this.now = Math.max(now, progress.clock ?? now);
+    this.bags = cells.bags;
+    this.now = now;
     this.emit = output.emit;
     this.emitTo = output.emitTo;
     this.heldCount = progress.heldCount ?? 0;

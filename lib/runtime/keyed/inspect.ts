@@ -1,4 +1,5 @@
 import { quote, RefusedError } from '../../errors.js';
+import { describeBags } from '../../joins/describe.js';
 import { decodeValue } from '../../values/codec.js';
 import { type Json, toJsonForm } from '../../values/json-form.js';
 import { encodeKey } from '../../values/key.js';
@@ -9,7 +10,8 @@ import { ownerOf } from '../exchange/piece.js';
 import { checkNotLost, decodeHead, headKey } from '../step/head.js';
 import { blobsOf, MissingBlobError, scopeOf } from '../store/blobs.js';
 import { Store } from '../store/store.js';
-import { stateCell } from './cells.js';
+import { loadBag } from './bags.js';
+import { bagCell, stateCell } from './cells.js';
 import { describeState } from './describe-state.js';
 
 /** What one operator holds for one key, as of its task's last commit. Undefined if it holds nothing. */
@@ -35,11 +37,12 @@ export async function inspectState(storage: Storage, uid: string, key: unknown):
     const head = item && decodeHead(item);
     checkNotLost(task, head, view.reports.get(task));
     if (!head) return undefined;
-    const { entries } = await new Store(head.store, blobsOf(storage, generation, task), cache).scan(
-      prefix,
-      '',
-      Infinity,
-    );
+    const store = new Store(head.store, blobsOf(storage, generation, task), cache);
+    const { entries } = await store.scan(prefix, '', Infinity);
+    if (entries.length === 0) {
+      const bags = [await loadBag(store, bagCell(keyText, 0)), await loadBag(store, bagCell(keyText, 1))];
+      return bags.flat().length > 0 ? toJsonForm(describeBags(bags)) : undefined;
+    }
     const slots = new Map(entries.map(([cell, text]) => [cell.slice(prefix.length), decodeValue(text)]));
     const state = describeState(stage.signature, slots, { event: head.watermark, processing: ports.clock.now() });
     return state === undefined ? undefined : toJsonForm(state);

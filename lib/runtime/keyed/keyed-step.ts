@@ -15,6 +15,7 @@ import { type PlacedRow, revisionOf } from '../results/items.js';
 import { type KeyedProgress, RESTORED } from '../step/head.js';
 import { StepOutput } from '../step/output.js';
 import type { Task } from '../step/task.js';
+import { WorkingBags } from './bags.js';
 import { parseStateCell, QUEUES, STATE_PREFIX } from './cells.js';
 import { Host } from './host.js';
 import { type Arrival, Inbox } from './inbox.js';
@@ -60,7 +61,13 @@ export class KeyedStep {
     this.#followsWatermark = stage.followsWatermark;
     this.#hasSiblingSenders = stage.inputs.length === 1 && !stageNamed(plan, stage.inputs[0] as string).source;
     this.#output = new StepOutput(environment, stage, task.nextStamp);
-    this.#state = new WorkingState(task.store, this.#output.touch);
+    const now = Math.max(at, progress.clock ?? at);
+    const { touch } = this.#output;
+    this.#state = new WorkingState(
+      task.store,
+      touch,
+      new WorkingBags(task.store, touch, now, progress.chunkCount ?? 0),
+    );
     this.#forgotten = new Set(forgottenSenders(plan, at));
     this.#inbox = new Inbox(
       task.id,
@@ -69,7 +76,7 @@ export class KeyedStep {
       pieces,
       this.#state,
     );
-    this.#host = new Host(this.#state, this.#output, progress, at, warnOnce);
+    this.#host = new Host(this.#state, this.#output, progress, now, warnOnce);
     this.#time = new Timekeeper(
       stage.root.spec,
       this.#host,
@@ -197,6 +204,7 @@ export class KeyedStep {
 
   #progress(): KeyedProgress {
     const { now, queues, heldCount } = this.#host;
+    const { chunkCount } = this.#state.bags;
     const { holdUntil = START_OF_TIME } = this.#task.head.progress;
     const cursors = QUEUES.map((queue) => [queue, queues[queue].cursor()]).filter(([, cursor]) => cursor !== undefined);
     return {
@@ -207,6 +215,7 @@ export class KeyedStep {
       cursors: Object.fromEntries(cursors),
       clock: now,
       ...(heldCount > 0 && { heldCount }),
+      ...(chunkCount > 0 && { chunkCount }),
       ...(holdUntil > this.#time.watermark && { holdUntil }),
       ...(this.#repeatFrom !== undefined && { repeatFrom: this.#repeatFrom }),
     };

@@ -37,7 +37,7 @@ export class Timekeeper {
     mostFirings: number,
   ) {
     this.watermark = watermark;
-    this.guard = new Guard(output.touch, [state, ...Object.values(host.queues), ...output.parts]);
+    this.guard = new Guard(output.touch, [state, state.bags, ...Object.values(host.queues), ...output.parts]);
     this.operator = spec.create(host);
     this.#spec = spec;
     this.#host = host;

@@ -3,6 +3,7 @@ import { decodeValue, encodeValue } from '../../values/codec.js';
 import type { Revertible, Touch } from '../step/guard.js';
 import { DELETED, type Entry } from '../store/page.js';
 import type { Store } from '../store/store.js';
+import type { WorkingBags } from './bags.js';
 import { keyPrefixOf, stateCell } from './cells.js';
 
 /** One cell as a step knows it. */
@@ -35,6 +36,7 @@ const SLOTS_AT_HAND = 4;
  * so user code sees the same thing in a warm container as in a cold one.
  */
 export class WorkingState implements Revertible {
+  readonly bags: WorkingBags;
   readonly #store: Store;
   readonly #touch: Touch;
   readonly #cells = new Map<string, Cell>();
@@ -46,7 +48,8 @@ export class WorkingState implements Revertible {
   readonly #ranges = new Map<string, string[]>();
   #missing: { cells: readonly Cell[] } | { prefix: string } = { cells: [] };
 
-  constructor(store: Store, touch: Touch) {
+  constructor(store: Store, touch: Touch, bags: WorkingBags) {
+    this.bags = bags;
     this.#store = store;
     this.#touch = touch;
   }
@@ -69,8 +72,9 @@ export class WorkingState implements Revertible {
     return isShort;
   }
 
-  /** Returns whether there was anything to load. */
+  /** Returns whether there was any cell to load. */
   async loadWanted(): Promise<boolean> {
+    await this.bags.loadWanted();
     const wanted = this.#wanted;
     if (wanted.length === 0) return false;
     this.#wanted = [];
@@ -92,6 +96,7 @@ export class WorkingState implements Revertible {
 
   /** Loads what the last unit asked for in vain, or with `wholeKey` all the state of that key. */
   async loadMissing(wholeKey: boolean): Promise<void> {
+    if (await this.bags.loadMissing()) return;
     const missing = this.#missing;
     if ('cells' in missing && !wholeKey) {
       for (const cell of missing.cells) this.#want(cell);
@@ -146,6 +151,7 @@ export class WorkingState implements Revertible {
   changes(): ReadonlyMap<string, string> {
     const changes = new Map<string, string>();
     for (const { name, saved, stored } of this.#saved) if (saved !== stored) changes.set(name, saved as string);
+    this.bags.addChangesTo(changes);
     return changes;
   }
 

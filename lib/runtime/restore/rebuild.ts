@@ -96,7 +96,7 @@ export async function rebuildKeyedStage(
   // The least is safe for every key: an event is judged by the watermark that it met, or else held until `holdUntil`.
   const watermark = Math.min(...old.map(({ id }) => watermarkOf(id)));
   const progresses = old.flatMap(({ head }) => (head?.progress.kind === 'keyed' ? [head.progress] : []));
-  const highest = (field: 'clock' | 'heldCount'): number =>
+  const highest = (field: 'clock' | 'heldCount' | 'chunkCount'): number =>
     Math.max(0, ...progresses.map((progress) => progress[field] ?? 0));
   const holdUntil = Math.max(
     dealt.holdUntil,
@@ -111,6 +111,7 @@ export async function rebuildKeyedStage(
       cursors: task.cursors,
       clock: highest('clock'),
       heldCount: highest('heldCount'),
+      ...(highest('chunkCount') > 0 && { chunkCount: highest('chunkCount') }),
       holdUntil,
       ...(stage.tables.length > 0 && { repeatFrom: STATE_PREFIX }),
     };

@@ -41,6 +41,8 @@ export interface KeyedProgress {
   readonly clock?: number;
   /** How many events have ever been held. It numbers them. */
   readonly heldCount?: number;
+  /** Likewise for the chunks of bags. */
+  readonly chunkCount?: number;
   /** After a restore, the furthest that an old task or an event in flight had come. Until then, events are held. */
   readonly holdUntil?: number;
   /** After a restore, the state cell from which standing results are still to be written again. */

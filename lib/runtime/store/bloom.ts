@@ -1,4 +1,5 @@
-import { hashText, mix } from '../../values/hash.js';
+import { mix } from '../../values/hash.js';
+import { filterHashOf } from './group.js';
 
 // About one false hit in a hundred. It spares a new key from reading a page of every run.
 const BITS_PER_KEY = 10;
@@ -7,7 +8,7 @@ const PROBES = 6;
 export function buildFilter(keys: readonly string[]): Buffer {
   const filter = Buffer.alloc(Math.ceil((keys.length * BITS_PER_KEY) / 8));
   for (const key of keys) {
-    const hash = hashText(key);
+    const hash = filterHashOf(key);
     const stride = mix(hash);
     for (let probe = 0; probe < PROBES; probe++) {
       const bit = bitOf(filter, hash + probe * stride);
@@ -17,7 +18,7 @@ export function buildFilter(keys: readonly string[]): Buffer {
   return filter;
 }
 
-/** `hash` is `hashText` of the key. */
+/** `hash` is `filterHashOf` of the key. */
 export function mayContain(filter: Buffer, hash: number): boolean {
   const stride = mix(hash);
   for (let probe = 0; probe < PROBES; probe++) {

@@ -17,7 +17,7 @@ interface FileIndex {
   readonly filter: Buffer;
 }
 
-/** A key being looked up, with its `hashText`. */
+/** A key being looked up, with its `filterHashOf`. */
 export type Wanted = readonly [key: string, hash: number];
 
 /** Holds only what is immutable, so it is good for any task and any head. */
@@ -33,6 +33,9 @@ const SMALL_FILE_BYTES = 64 * 1024;
 const READS_BEFORE_WHOLE = 8;
 /** Unwanted bytes that are cheaper to fetch than a second request. */
 const GAP_BYTES = 32 * 1024;
+
+/** A group that has more than this in one file is not small. */
+const SMALL_GROUP_BYTES = 16 * 1024;
 
 const WORTHWHILE_COMPRESSION = 3;
 
@@ -91,6 +94,34 @@ export class FileReader {
       }
     });
     return found;
+  }
+
+  /** Adds the entries that the file has in these groups to `found`, and the groups that are not small to `large`. */
+  async lookUpGroups(wanted: readonly Wanted[], found: Entry[], large: Set<string>): Promise<void> {
+    const index = await this.#index();
+    const groupsByPage = new Map<number, string[]>();
+    for (const [group, hash] of wanted) {
+      if (!mayContain(index.filter, hash)) continue;
+      const first = pageOf(index, group);
+      if (index.lastKeys[first + 1]?.startsWith(group)) {
+        large.add(group);
+        continue;
+      }
+      const last = Math.min(index.lastKeys[first]?.startsWith(group) ? first + 1 : first, index.ends.length - 1);
+      for (let number = first; number <= last; number++)
+        groupsByPage.get(number)?.push(group) ?? groupsByPage.set(number, [group]);
+    }
+    await this.#visit(index, [...groupsByPage.keys()], (number, page) => {
+      for (const group of groupsByPage.get(number) ?? []) {
+        let size = 0;
+        for (let at = seek(page, group); page[at]?.startsWith(group); at += 2) {
+          const entry: Entry = [page[at] as string, page[at + 1] as string];
+          size += sizeOf(entry);
+          if (size > SMALL_GROUP_BYTES) large.add(group);
+          else found.push(entry);
+        }
+      }
+    });
   }
 
   /** The pages that may hold keys at or after `from`. It reads further ahead the longer it is kept going. */

@@ -80,6 +80,20 @@ export class RunReader {
     return (await inParallel([...byFile], ([file, keys]) => this.#open(file).lookUp(keys), 8)).flat();
   }
 
+  async lookUpGroups(run: Run, wanted: readonly Wanted[], large: Set<string>): Promise<Entry[]> {
+    const files = await this.filesOf(run);
+    const shares = files.map((file) => ({ file, groups: [] as Wanted[] }));
+    for (const one of wanted) {
+      let at = fileOf(files, one[0]);
+      do shares[at]?.groups.push(one);
+      while (files[at++]?.lastKey?.startsWith(one[0]));
+    }
+    const found: Entry[] = [];
+    const asked = shares.filter(({ groups }) => groups.length > 0);
+    await inParallel(asked, ({ file, groups }) => this.#open(file).lookUpGroups(groups, found, large), 8);
+    return found;
+  }
+
   async *pagesFrom(run: Run, from: string): AsyncGenerator<Page> {
     const files = await this.filesOf(run);
     for (const file of files.slice(fileOf(files, from))) {

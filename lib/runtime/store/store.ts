@@ -4,6 +4,7 @@ import type { Tuning } from '../tuning.js';
 import type { BlobReader, BlobRef, Blobs } from './blobs.js';
 import { Compactor } from './compaction.js';
 import type { StoreCache, Wanted } from './file.js';
+import { filterHashOf, groupOf } from './group.js';
 import { DELETED, type Entry, packPage, sizeOf, unpackPage } from './page.js';
 import { isMerge, type Layer, MergedEntries, RunReader, segmentsOf } from './runs.js';
 
@@ -50,7 +51,7 @@ export class Store {
     for (const key of keys) {
       const text = this.peek(key);
       found.set(key, text ?? DELETED);
-      if (text === undefined) wanted.push([key, hashText(key)]);
+      if (text === undefined) wanted.push([key, filterHashOf(key)]);
     }
     if (wanted.length === 0) return found;
     // All runs at once: one round of waiting matters more than the few pages that an early hit would spare.
@@ -59,6 +60,21 @@ export class Store {
     );
     for (const entries of hits.reverse()) for (const [key, text] of entries) found.set(key, text);
     return found;
+  }
+
+  /** For each group its values in key order, or undefined if it is too large to be loaded along with others. */
+  async getSmallGroups(groups: readonly string[]): Promise<(readonly Entry[] | undefined)[]> {
+    const wanted = groups.map((group): Wanted => [group, hashText(group)]);
+    const large = new Set<string>();
+    const hits = await inParallel(segmentsOf(this.#root.layers), async ({ run, from }) =>
+      (await this.#reader.lookUpGroups(run, wanted, large)).filter(([key]) => key >= from),
+    );
+    const found = new Map<string, Entry[]>();
+    for (const entry of sorted(new Map([...hits.reverse().flat(), ...this.#recent]))) {
+      const group = groupOf(entry[0]);
+      if (entry[1] !== DELETED) found.get(group)?.push(entry) ?? found.set(group, [entry]);
+    }
+    return groups.map((group) => (large.has(group) ? undefined : (found.get(group) ?? [])));
   }
 
   /** Entries at or after `from` in key order, deletions included. */
