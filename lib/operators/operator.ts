@@ -10,6 +10,8 @@ import type { StateVersioning } from './versioning.js';
  */
 export interface KeyedState {
   get(keyText: string, slot: string): unknown;
+  /** For a value that is only looked at, which spares encoding it again. */
+  view(keyText: string, slot: string): unknown;
   getAll(keyText: string, slots: readonly string[]): unknown[];
   /** The slots that hold a value and start with `prefix`, in order. */
   slotsUnder(keyText: string, prefix: string): string[];

@@ -34,6 +34,6 @@ export abstract class TimerAccess implements Timers {
 }
 
 function checked(time: number): number {
-  if (Number.isFinite(time) && time >= START_OF_TIME && time <= END_OF_TIME) return Math.ceil(time);
+  if (Number.isFinite(time) && time >= START_OF_TIME && time <= END_OF_TIME) return Math.ceil(time) + 0;
   throw new RangeError(`A timer's time is ${quote(time)}. Give epoch milliseconds.`);
 }

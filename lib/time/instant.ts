@@ -35,7 +35,7 @@ export function toIso(instant: number): string {
   return `${lastSecondText}${TWO_DIGITS[(milliseconds / 10) | 0]}${milliseconds % 10}Z`;
 }
 
-const SORTABLE_LENGTH = 10;
+export const SORTABLE_LENGTH = 10;
 const DIGITS = Buffer.from('0123456789abcdefghijklmnopqrstuvwxyz');
 const HALF = 36 ** 5;
 
@@ -51,7 +51,12 @@ function fiveDigits(number: number): string {
   return String.fromCharCode(digit(1_679_616), digit(46_656), digit(1296), digit(36), digit(1));
 }
 
-/** Reads the instant at the start of `text`, and returns it with what follows. */
-export function fromSortable(text: string): [instant: number, rest: string] {
-  return [Number.parseInt(text.slice(0, SORTABLE_LENGTH), 36) + START_OF_TIME, text.slice(SORTABLE_LENGTH)];
+/** Reads the instant that `toSortable` wrote at `start` in the text. */
+export function fromSortable(text: string, start: number): number {
+  let distance = 0;
+  for (let index = start; index < start + SORTABLE_LENGTH; index++) {
+    const code = text.charCodeAt(index);
+    distance = distance * 36 + (code < 0x61 ? code - 0x30 : code - 0x57);
+  }
+  return distance + START_OF_TIME;
 }

@@ -84,7 +84,7 @@ test('sortable instants keep their order and their value', () => {
   fc.assert(
     fc.property(instant, instant, (a, b) => {
       expect(toSortable(a) < toSortable(b)).toBe(a < b);
-      expect(fromSortable(`${toSortable(a)}rest`)).toEqual([a, 'rest']);
+      expect(fromSortable(`t${toSortable(a)}rest`, 1)).toBe(a);
     }),
     { seed: 1 },
   );

@@ -3,7 +3,7 @@ import { copyValue } from '../../values/codec.js';
 import { isGlobal, lastInstant, type TimeWindow } from '../../windows/assigner.js';
 import type { KeyedContext, Timing } from '../context.js';
 import type { OperatorHost } from '../operator.js';
-import type { Pane, Windowing } from './pane.js';
+import { type Pane, rememberingLast, type Windowing } from './pane.js';
 
 export interface Firing {
   readonly pane: Pane;
@@ -51,10 +51,15 @@ export function firePane(
   if (rows || pane.rows) pane.rows = rows;
 }
 
+const startText = rememberingLast(({ start }) => toIso(start));
+
 function rowIdOf({ assigner }: Windowing, { purges = 0 }: Pane, window: TimeWindow): string {
-  const part = `pane-${String(purges).padStart(12, '0')}`;
-  if (isGlobal(window)) return part;
+  if (isGlobal(window)) return partOf(purges);
   // A late event can stretch a session back to the start of one that has expired, whose row must stay.
-  const span = assigner.kind === 'session' ? `${toIso(window.start)}#${toIso(window.end)}` : toIso(window.start);
-  return purges > 0 ? `${span}#${part}` : span;
+  const span = assigner.kind === 'session' ? `${toIso(window.start)}#${toIso(window.end)}` : startText(window);
+  return purges > 0 ? `${span}#${partOf(purges)}` : span;
+}
+
+function partOf(purges: number): string {
+  return `pane-${String(purges).padStart(12, '0')}`;
 }

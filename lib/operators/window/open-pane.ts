@@ -7,7 +7,7 @@ import { type KeyedContext, type Timing, timerContext } from '../context.js';
 import type { Casualty, OperatorHost, Timer } from '../operator.js';
 import { TimerAccess } from '../timers.js';
 import { firePane } from './firing.js';
-import { expiryOf, type Pane, type Windowing } from './pane.js';
+import { expiryOf, type Pane, placeOfPane, type Windowing } from './pane.js';
 
 const VERDICTS: readonly Verdict[] = [undefined, 'continue', 'fire', 'purge', 'fire-and-purge'];
 
@@ -205,6 +205,6 @@ export class OpenPane extends TimerAccess {
   }
 
   get #place(): Place {
-    return { state: this.#host.state, keyText: this.#keyText, prefix: `e${this.#window.start}:${this.#window.end}:` };
+    return placeOfPane(this.#host.state, this.#keyText, this.#window);
   }
 }

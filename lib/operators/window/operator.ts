@@ -4,6 +4,7 @@ import type { Combiner, KeyedOperator, OperatorHost, OperatorSpec } from '../ope
 import { FixedWindowOperator } from './fixed.js';
 import type { Windowing } from './pane.js';
 import { PlainSessionOperator } from './plain-sessions.js';
+import { PlainTumblingOperator } from './plain-tumbling.js';
 import { SessionOperator } from './sessions.js';
 import { SlicedWindowOperator } from './sliced.js';
 
@@ -18,6 +19,8 @@ export function windowOperator(windowing: Windowing): OperatorSpec {
     if (assigner.kind === 'session' && assigner.domain === 'event' && firesOnce && contents.fold)
       return new PlainSessionOperator(windowing, assigner, contents.fold, host);
     if (assigner.kind === 'session') return new SessionOperator(windowing, assigner, host);
+    if (isPlain && firesOnce && !assigner.slicing && !assigner.isGlobal)
+      return new PlainTumblingOperator(windowing, assigner, host);
     return slicing && fold
       ? new SlicedWindowOperator(windowing, slicing, fold, host)
       : new FixedWindowOperator(windowing, assigner, host);

@@ -1,9 +1,9 @@
-import type { ListHead } from '../../state/list.js';
+import type { ListHead, Place } from '../../state/list.js';
 import type { Trigger } from '../../triggers/trigger.js';
 import type { TimeDomain, TimeWindow, WindowAssigner } from '../../windows/assigner.js';
 import type { Timing } from '../context.js';
 import type { Folded } from '../fold.js';
-import type { StandingRows } from '../operator.js';
+import type { KeyedState, StandingRows } from '../operator.js';
 import type { Contents } from './contents.js';
 
 /**
@@ -56,12 +56,21 @@ export function expiryOf({ assigner, allowedLateness }: Windowing, { end }: Time
 
 export const PANE_PREFIX = 'w';
 
-let lastStart = Number.NaN;
-let lastSlot = '';
-
 /** Neighbouring events mostly share their window, and printing a time is slow. */
-export function paneSlot({ start }: TimeWindow): string {
-  if (start !== lastStart) lastSlot = `${PANE_PREFIX}${start}`;
-  lastStart = start;
-  return lastSlot;
+export function rememberingLast(nameOf: (window: TimeWindow) => string): (window: TimeWindow) => string {
+  const last = { start: Number.NaN, end: Number.NaN, name: '' };
+  return (window) => {
+    const { start, end } = window;
+    if (start !== last.start || end !== last.end) Object.assign(last, { start, end, name: nameOf(window) });
+    return last.name;
+  };
 }
+
+export const paneSlot = rememberingLast(({ start }) => `${PANE_PREFIX}${start}`);
+
+/** Where a pane keeps the events that do not fit in it. */
+export function placeOfPane(state: KeyedState, keyText: string, window: TimeWindow): Place {
+  return { state, keyText, prefix: eventsPrefix(window) };
+}
+
+const eventsPrefix = rememberingLast(({ start, end }) => `e${start}:${end}:`);

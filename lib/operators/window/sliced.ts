@@ -7,30 +7,32 @@ import { firePane } from './firing.js';
 import { checkOnTime } from './fixed.js';
 import { expiryOf, PANE_PREFIX, type Pane, paneSlot, type Windowing } from './pane.js';
 
-/** The starts of a key's slices, in order. */
-const INDEX_SLOT = 'slices';
-export const SLICE_PREFIX = 'l';
-// Timer names. Both go with a window, and at one instant it closes first.
+import { foldedOf, Slices } from './slices.js';
+
+// Timer names. Without allowed lateness a window expires as it closes, and needs no timer for that.
 const CLOSE = 'c';
 const EXPIRE = 'e';
 
 /** Overlapping windows in which an event updates one accumulator, that of its slice. A firing merges the slices. */
 export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
   readonly timers: TimerHandler = this;
+  readonly namesSlotsInRounds = true;
   readonly #windowing: Windowing;
   readonly #slicing: Slicing;
   readonly #fold: Fold;
   readonly #host: OperatorHost;
+  readonly #slices: Slices;
 
   constructor(windowing: Windowing, slicing: Slicing, fold: Fold, host: OperatorHost) {
     this.#windowing = windowing;
     this.#slicing = slicing;
     this.#fold = fold;
     this.#host = host;
+    this.#slices = new Slices(host.state);
   }
 
-  slotsForEvent({ timestamp }: KeyedContext): string[] {
-    return timestamp === undefined ? [] : [INDEX_SLOT, sliceSlot(this.#slicing.sliceOf(timestamp).start)];
+  slotsForEvent({ keyText, timestamp }: KeyedContext): readonly string[] {
+    return timestamp === undefined ? [] : this.#slices.slotsBetween(keyText, timestamp, timestamp);
   }
 
   onEvent(value: unknown, context: KeyedContext): void {
@@ -56,7 +58,7 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
       this.#host.hold(until, value, context);
       return;
     }
-    this.#fold.add(this.#openSlice(context.keyText, slice, firstOpen), value);
+    this.#update(context.keyText, slice, firstOpen, (folded) => this.#fold.add(folded, value));
     for (let start = firstOpen - slide; start >= firstUnexpired; start -= slide) {
       this.#fireWindow(this.#window(start), 'late', context);
     }
@@ -65,14 +67,16 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
   onPartial(accumulator: unknown, version: number, context: KeyedContext): void {
     const slice = this.#slicing.sliceOf(timestampOf(context));
     checkOnTime(this.#window(slice.firstWindow), this.#host);
-    this.#fold.merge(this.#openSlice(context.keyText, slice, slice.firstWindow), { accumulator, version });
+    this.#update(context.keyText, slice, slice.firstWindow, (folded) =>
+      this.#fold.merge(folded, { accumulator, version }),
+    );
   }
 
-  slotsFor(timer: Timer): string[] {
+  slotsFor(timer: Timer): readonly string[] {
     const window = this.#windowOfTimer(timer);
-    if (timer.name === EXPIRE || !this.#host.state.isLoaded(timer.keyText, INDEX_SLOT)) return [INDEX_SLOT];
-    const slices = this.#slicesIn(timer.keyText, window).map(sliceSlot);
-    return this.#keepsPanes ? [paneSlot(window), ...slices] : slices;
+    const last = timer.name === CLOSE ? window.end : window.start;
+    const slots = this.#slices.slotsBetween(timer.keyText, window.start, last + this.#slicing.slide);
+    return this.#keepsPanes && timer.name === CLOSE ? [paneSlot(window), ...slots] : slots;
   }
 
   fire(timer: Timer): void {
@@ -85,10 +89,10 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
   abandon(timer: Timer): Casualty {
     const { keyText } = timer;
     const window = this.#windowOfTimer(timer);
-    const slices = this.#host.state.getAll(keyText, this.#slicesIn(keyText, window).map(sliceSlot)) as Folded[];
+    const value = this.#slices.in(keyText, window).map((slice) => slice[1]);
     this.#moveOn(timer, window);
     return {
-      value: slices.map(({ accumulator }) => accumulator),
+      value,
       context: { ...timerContext(keyText, this.#host.watermark, undefined), window },
     };
   }
@@ -102,21 +106,11 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
     return this.#windowing.allowedLateness > 0;
   }
 
-  #openSlice(keyText: string, slice: Slice, firstOpen: number): Folded {
-    const { state } = this.#host;
-    const existing = state.get(keyText, sliceSlot(slice.start)) as Folded | undefined;
-    if (existing) return existing;
-    const folded: Folded = {};
-    state.set(keyText, sliceSlot(slice.start), folded);
-    state.set(
-      keyText,
-      INDEX_SLOT,
-      [...this.#slices(keyText), slice.start].sort((a, b) => a - b),
-    );
+  #update(keyText: string, slice: Slice, firstOpen: number, change: (folded: Folded) => void): void {
+    if (!this.#slices.update(keyText, slice.start, change)) return;
     // Each window that closes sets the timer of the next, so a key has a timer for each slice and not for each window.
     if (firstOpen <= slice.lastWindow) this.#setTimer(CLOSE, keyText, this.#window(firstOpen));
-    this.#setTimer(EXPIRE, keyText, this.#window(slice.lastWindow));
-    return folded;
+    if (this.#keepsPanes) this.#setTimer(EXPIRE, keyText, this.#window(slice.lastWindow));
   }
 
   #fireWindow(window: TimeWindow, timing: Timing, cause: KeyedContext): void {
@@ -124,8 +118,11 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
     const { keyText } = cause;
     const pane = ((this.#keepsPanes && state.get(keyText, paneSlot(window))) || {}) as Pane;
     const total: Folded = {};
-    for (const slice of state.getAll(keyText, this.#slicesIn(keyText, window).map(sliceSlot)))
-      this.#fold.merge(total, detach(slice) as Folded);
+    for (const slice of this.#slices.in(keyText, window)) {
+      const folded = foldedOf(slice);
+      folded.accumulator = detach(folded.accumulator);
+      this.#fold.merge(total, folded);
+    }
     firePane(this.#windowing, this.#host, { pane, window, timing, cause, results: () => [this.#fold.result(total)] });
     if (!this.#keepsPanes) return;
     state.set(keyText, paneSlot(window), pane);
@@ -133,17 +130,10 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
   }
 
   #moveOn({ name, keyText }: Timer, window: TimeWindow): void {
-    const { state } = this.#host;
     const next = this.#window(window.start + this.#slicing.slide);
-    if (name === CLOSE) {
-      if (this.#slicesIn(keyText, next).length > 0) this.#setTimer(CLOSE, keyText, next);
-      return;
-    }
-    const slices = this.#slices(keyText);
-    const left = slices.filter((start) => start >= next.start);
-    for (const start of slices.slice(0, slices.length - left.length)) state.delete(keyText, sliceSlot(start));
-    state.set(keyText, INDEX_SLOT, left.length > 0 ? left : undefined);
-    if (this.#keepsPanes) state.delete(keyText, paneSlot(window));
+    if (name === CLOSE && this.#slices.in(keyText, next).length > 0) this.#setTimer(CLOSE, keyText, next);
+    if (name === EXPIRE || !this.#keepsPanes) this.#slices.dropBefore(keyText, next.start);
+    if (name === EXPIRE) this.#host.state.delete(keyText, paneSlot(window));
   }
 
   #setTimer(name: string, keyText: string, window: TimeWindow): void {
@@ -158,21 +148,4 @@ export class SlicedWindowOperator implements KeyedOperator, TimerHandler {
   #window(start: number): TimeWindow {
     return { start, end: start + this.#slicing.size };
   }
-
-  #slices(keyText: string): number[] {
-    return (this.#host.state.get(keyText, INDEX_SLOT) ?? []) as number[];
-  }
-
-  #slicesIn(keyText: string, { start, end }: TimeWindow): number[] {
-    return this.#slices(keyText).filter((slice) => slice >= start && slice < end);
-  }
-}
-
-const slotsOfSlices = new Map<number, string>();
-
-/** Every key asks for the same few, and printing a time is slow. */
-function sliceSlot(start: number): string {
-  if (slotsOfSlices.size > 10_000) slotsOfSlices.clear();
-  if (!slotsOfSlices.has(start)) slotsOfSlices.set(start, `${SLICE_PREFIX}${start}`);
-  return slotsOfSlices.get(start) as string;
 }

@@ -1,5 +1,5 @@
 import type { BagNumber, Timer } from '../../operators/operator.js';
-import { fromSortable, toSortable } from '../../time/instant.js';
+import { fromSortable, SORTABLE_LENGTH, toSortable } from '../../time/instant.js';
 import { GROUPED_PREFIX } from '../store/group.js';
 
 // The keys under which a task's store holds things. A key's text is JSON, so it never contains the separator.
@@ -12,6 +12,8 @@ const SEPARATOR = '\0';
 
 export type Queue = keyof typeof QUEUE_PREFIXES;
 export const QUEUES = Object.keys(QUEUE_PREFIXES) as Queue[];
+const QUEUE_OF_PREFIX = new Map<string | undefined, Queue>(QUEUES.map((queue) => [QUEUE_PREFIXES[queue], queue]));
+const STEM_LENGTH = 1 + SORTABLE_LENGTH;
 
 export function stateCell(keyText: string, slot: string): string {
   return `${STATE_PREFIX}${keyText}${SEPARATOR}${slot}`;
@@ -32,27 +34,39 @@ export function bagCell(keyText: string, bag: BagNumber): string {
 }
 
 export function timerCell({ domain, time, keyText, name }: Timer): string {
-  return `${QUEUE_PREFIXES[domain]}${toSortable(time)}${keyText}${SEPARATOR}${name}`;
+  return `${stemOf(domain, time)}${keyText}${SEPARATOR}${name}`;
 }
 
 export function parseTimerCell(cell: string): Timer {
-  const [time, rest] = fromSortable(cell.slice(1));
-  const [keyText, name] = splitAtSeparator(rest);
-  return { domain: queueOfCell(cell) as Timer['domain'], time, keyText, name };
+  const domain = queueOfCell(cell) as Timer['domain'];
+  const at = cell.indexOf(SEPARATOR, STEM_LENGTH);
+  return { domain, time: dueOf(cell), keyText: cell.slice(STEM_LENGTH, at), name: cell.slice(at + 1) };
+}
+
+const lastStem = { queue: '', time: Number.NaN, text: '' };
+
+/** The prefix and the time, which neighbouring timers mostly share. */
+function stemOf(queue: Queue, time: number): string {
+  if (time !== lastStem.time || queue !== lastStem.queue) {
+    lastStem.text = `${QUEUE_PREFIXES[queue]}${toSortable(time)}`;
+    lastStem.time = time;
+    lastStem.queue = queue;
+  }
+  return lastStem.text;
 }
 
 /** Events held until the same time come back in the order of `number`, whatever their keys. */
 export function heldCell(until: number, number: number, keyText: string): string {
-  return `${QUEUE_PREFIXES.held}${toSortable(until)}${toSortable(number)}${keyText}`;
+  return `${stemOf('held', until)}${toSortable(number)}${keyText}`;
 }
 
 /** The time of a queue's cell, or of the start of one. Infinity for none. */
 export function dueOf(cell: string | undefined): number {
-  return cell === undefined ? Infinity : fromSortable(cell.slice(1))[0];
+  return cell === undefined ? Infinity : fromSortable(cell, 1);
 }
 
 export function queueOfCell(cell: string): Queue | undefined {
-  return QUEUES.find((queue) => QUEUE_PREFIXES[queue] === cell[0]);
+  return QUEUE_OF_PREFIX.get(cell[0]);
 }
 
 /** The key that a cell belongs to, which decides its task. Parked pieces have none. */
@@ -60,7 +74,7 @@ export function keyOfCell(cell: string): string | undefined {
   if (cell.startsWith(STATE_PREFIX)) return parseStateCell(cell)[0];
   if (cell.startsWith(GROUPED_PREFIX)) return splitAtSeparator(cell.slice(2))[0];
   const queue = queueOfCell(cell);
-  if (queue === 'held') return fromSortable(fromSortable(cell.slice(1))[1])[1];
+  if (queue === 'held') return cell.slice(STEM_LENGTH + SORTABLE_LENGTH);
   return queue && parseTimerCell(cell).keyText;
 }
 

@@ -7,7 +7,7 @@ import { RUNNING_SLOT, type Running } from '../../operators/rolling.js';
 import { UNVERSIONED } from '../../operators/versioning.js';
 import { PANE_PREFIX, type Pane } from '../../operators/window/pane.js';
 import { SESSIONS_SLOT, type Session } from '../../operators/window/sessions.js';
-import { SLICE_PREFIX } from '../../operators/window/sliced.js';
+import { SLICES_SLOT, Slices, type SlicesHead } from '../../operators/window/slices.js';
 import { describeOpenFiles } from '../../sinks/files/operator.js';
 import { describeSeen, REPEATS_SIGNATURE } from '../../sinks/repeats.js';
 import { describeSqlState, SQL_PREFIX } from '../../sql/describe-state.js';
@@ -15,7 +15,7 @@ import { Holder, type Holding } from '../../state/holder.js';
 import { StoredList } from '../../state/list.js';
 import { decodeValue } from '../../values/codec.js';
 import { decodeKey } from '../../values/key.js';
-import { isGlobal, type TimeDomain } from '../../windows/assigner.js';
+import { GLOBAL_WINDOW, isGlobal, type TimeDomain } from '../../windows/assigner.js';
 
 type Slots = ReadonlyMap<string, unknown>;
 
@@ -45,16 +45,19 @@ export function describeState(signature: string, slots: Slots, time: Record<Time
         .items()
         .map(([text]) => decodeValue(text)),
   });
-  const under = (prefix: string): object[] =>
-    [...slots]
-      .flatMap(([slot, pane]) =>
-        slot.startsWith(prefix) ? [{ start: Number(slot.slice(prefix.length)), pane: pane as Pane }] : [],
-      )
-      .sort((a, b) => a.start - b.start)
-      .map(({ start, pane }) => describe(start, undefined, pane));
   const sessions = slots.get(SESSIONS_SLOT) as Session[] | undefined;
   if (sessions) return { windows: sessions.map((session) => describe(session.start, session.end, session)) };
-  return signature.includes(', sliced') ? { slices: under(SLICE_PREFIX) } : { windows: under(PANE_PREFIX) };
+  if (signature.includes(', sliced')) {
+    const base = (slots.get(SLICES_SLOT) as SlicesHead | undefined)?.base ?? 0;
+    const slices = new Slices(readOnly(slots)).in('', GLOBAL_WINDOW);
+    return { slices: slices.map(([offset, accumulator]) => describe(base + offset, undefined, { accumulator })) };
+  }
+  const panes = [...slots].flatMap(([slot, pane]) =>
+    slot.startsWith(PANE_PREFIX) ? [{ start: Number(slot.slice(PANE_PREFIX.length)), pane: pane as Pane }] : [],
+  );
+  return {
+    windows: panes.sort((a, b) => a.start - b.start).map(({ start, pane }) => describe(start, undefined, pane)),
+  };
 }
 
 function describeHoldings(slots: Slots, time: Record<TimeDomain, number>): unknown {
@@ -85,6 +88,7 @@ function readOnly(slots: Slots): KeyedState {
   };
   return {
     get: (_, slot) => slots.get(slot),
+    view: (_, slot) => slots.get(slot),
     getAll: (_, wanted) => wanted.map((slot) => slots.get(slot)),
     slotsUnder: (_, prefix) => [...slots.keys()].filter((slot) => slot.startsWith(prefix)),
     isLoaded: () => true,

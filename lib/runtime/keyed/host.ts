@@ -67,19 +67,19 @@ export class Host implements OperatorHost {
       );
       return;
     }
-    const cell = timerCell(timer);
+    const cell = this.#cells.named(timerCell(timer));
     if (isNew) this.#cells.assumeAbsent(cell);
-    this.queues[timer.domain].add(cell, timer.time, round);
+    this.queues[timer.domain].add({ cell, time: timer.time, timer }, round);
   }
 
   deleteTimer(timer: Timer): void {
-    this.#cells.set(timerCell(timer), undefined);
+    this.#cells.set(this.#cells.named(timerCell(timer)), undefined);
   }
 
   hold(until: number, value: unknown, context: KeyedContext): void {
-    const cell = heldCell(until, this.heldCount++, context.keyText);
+    const cell = this.#cells.named(heldCell(until, this.heldCount++, context.keyText));
     this.#cells.assumeAbsent(cell);
-    this.queues.held.add(cell, until, { value, context });
+    this.queues.held.add({ cell, time: until, timer: undefined }, { value, context });
   }
 
   reject(error: EventError, value: unknown, context: KeyedContext): void {

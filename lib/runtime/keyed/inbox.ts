@@ -120,7 +120,7 @@ export class Inbox {
     for (const [cell, piece] of this.#delivered) {
       const channel = this.#channel(piece.sender);
       if (piece.number <= channel.applied) continue;
-      this.#state.set(cell, toParked(piece));
+      this.#state.set(this.#state.named(cell), toParked(piece));
       this.channels[piece.sender] = {
         waitingSince: now,
         ...channel,
@@ -145,8 +145,9 @@ export class Inbox {
   }
 
   async #part(sender: string, number: number): Promise<Part | undefined> {
-    const cell = parkedCell(sender, number);
-    if (this.#delivered.has(cell) || number > this.#channel(sender).parkedUpTo) return this.#delivered.get(cell);
+    const name = parkedCell(sender, number);
+    if (this.#delivered.has(name) || number > this.#channel(sender).parkedUpTo) return this.#delivered.get(name);
+    const cell = this.#state.named(name);
     await this.#state.load(cell);
     return this.#state.has(cell) ? fromParked(this.#state.get(cell)) : undefined;
   }

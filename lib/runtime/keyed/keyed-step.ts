@@ -94,7 +94,7 @@ export class KeyedStep {
       this.#repeatFrom === undefined ? await this.#applyAll() : await this.#repeatResults(this.#repeatFrom);
     await this.#output.finish(this.#time.guard);
     // Outside any unit, so only now, when no rollback can follow.
-    for (const cell of this.#spentCells) this.#state.set(cell, undefined);
+    for (const cell of this.#spentCells) this.#state.set(this.#state.named(cell), undefined);
     if (isDone) this.#parkTheRest();
     this.#rememberRemovals();
     this.#time.guard.settle();
@@ -174,7 +174,7 @@ export class KeyedStep {
   async #repeatResults(from: string): Promise<false> {
     const { cells, next } = await this.#state.loadRange(STATE_PREFIX, from, this.#environment.tuning.timersPerStep);
     this.#repeatFrom = next;
-    for (const cell of cells) {
+    for (const { name: cell } of cells) {
       if (this.#output.isFull) {
         this.#repeatFrom = cell;
         break;

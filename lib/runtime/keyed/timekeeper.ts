@@ -5,9 +5,10 @@ import { copyValue } from '../../values/codec.js';
 import type { Removal } from '../results/writer.js';
 import { Guard, type Unit } from '../step/guard.js';
 import type { StepOutput } from '../step/output.js';
-import { dueOf, parseTimerCell, timerCell } from './cells.js';
+import type { Cell } from './cell.js';
+import { parseTimerCell, timerCell } from './cells.js';
 import type { Host } from './host.js';
-import type { CellQueue } from './queue.js';
+import type { CellQueue, Queued } from './queue.js';
 import { TimedUnit, type Work } from './timed-unit.js';
 import type { WorkingState } from './working-state.js';
 
@@ -73,12 +74,12 @@ export class Timekeeper {
     const reached = Math.max(target, this.watermark);
     const isTheEnd = reached === END_OF_TIME;
     while (held.mayBeDue(reached)) {
-      const cell = held.firstKnownDue(reached) ?? (await held.firstDue(reached));
-      if (!cell) break;
-      const due = dueOf(cell);
+      const queued = held.firstKnownDue(reached) ?? (await held.firstDue(reached));
+      if (!queued) break;
+      const { cell, time: due } = queued;
       if ((due > this.watermark && !(await this.#passTo(due, isTheEnd))) || this.#isFull()) return false;
       if (this.#wantForHeld(cell)) {
-        for (const other of held.knownDue(reached)) this.#wantForHeld(other);
+        for (const other of held.knownDue(reached)) this.#wantForHeld(other.cell);
         await this.#state.loadWanted();
       }
       const loading = this.run(this.#release, cell);
@@ -96,8 +97,8 @@ export class Timekeeper {
 
   /** A stale publisher could bring a removed row back, so it is removed again when none can be left. */
   removeAgainAt(time: number, name: string, removals: readonly Removal[]): void {
-    const cell = timerCell({ domain: 'upkeep', time, keyText: '""', name: `${REMOVE_AGAIN}${name}` });
-    this.#host.queues.upkeep.add(cell, time, removals);
+    const timer: Timer = { domain: 'upkeep', time, keyText: '""', name: `${REMOVE_AGAIN}${name}` };
+    this.#host.queues.upkeep.add({ cell: this.#state.named(timerCell(timer)), time, timer }, removals);
   }
 
   /** As in Flink, a timer set in the past fires only when the watermark next moves. */
@@ -110,17 +111,17 @@ export class Timekeeper {
 
   async #fireAll(queue: CellQueue, upTo: number, isTheEnd: boolean): Promise<boolean> {
     while (queue.mayBeDue(upTo)) {
-      const cell = queue.firstKnownDue(upTo) ?? (await queue.firstDue(upTo));
-      if (!cell) break;
+      const queued = queue.firstKnownDue(upTo) ?? (await queue.firstDue(upTo));
+      if (!queued) break;
       if (this.#isFull()) return false;
-      const timer = parseTimerCell(cell);
+      const timer = timerOf(queued);
       // Time passes through every millisecond, so no result depends on how far it happened to jump.
       if (timer.domain === 'event') this.watermark = Math.max(this.watermark, timer.time - 1);
       while (this.#wantForTimer(timer)) {
-        for (const due of queue.knownDue(upTo)) this.#wantForTimer(parseTimerCell(due));
+        for (const due of queue.knownDue(upTo)) this.#wantForTimer(timerOf(due));
         await this.#state.loadWanted();
       }
-      const loading = this.run(this.#firing, { cell, timer, isTheEnd });
+      const loading = this.run(isTheEnd ? this.#lastFiring : this.#firing, queued);
       if (loading) await loading;
     }
     return true;
@@ -132,44 +133,63 @@ export class Timekeeper {
     while (!this.guard.run(unit));
   }
 
-  readonly #firing: Work<{ cell: string; timer: Timer; isTheEnd: boolean }> = {
-    apply: ({ cell, timer, isTheEnd }) =>
-      this.#consume(cell, (payload) => {
-        if (this.#spec.hasUserTimers) this.#host.firing = { timer, round: payload as number, isTheEnd };
-        if (timer.name.startsWith(REMOVE_AGAIN)) this.#output.rows.removeAgain(payload as Removal[]);
-        else this.#handler.fire(timer);
-      }),
-    casualty: ({ cell, timer }) => this.#consume(cell, () => this.#handler.abandon(timer)),
-  };
+  readonly #firing = this.#firings(false);
+  readonly #lastFiring = this.#firings(true);
 
-  readonly #release: Work<string> = {
-    apply: (cell) =>
-      this.#consume(cell, (held) => this.operator.onEvent((held as Casualty).value, (held as Casualty).context)),
-    casualty: (cell) => this.#consume(cell, (held) => held as Casualty),
+  #firings(isTheEnd: boolean): Work<Queued> {
+    return {
+      apply: (queued) => {
+        const payload = this.#take(queued.cell);
+        if (payload === undefined) return;
+        const timer = timerOf(queued);
+        if (this.#spec.hasUserTimers) this.#host.firing = { timer, round: payload as number, isTheEnd };
+        if (isOwn(timer)) this.#output.rows.removeAgain(payload as Removal[]);
+        else this.#handler.fire(timer);
+      },
+      casualty: (queued) =>
+        this.#take(queued.cell) === undefined ? undefined : this.#handler.abandon(timerOf(queued)),
+    };
+  }
+
+  readonly #release: Work<Cell> = {
+    apply: (cell) => {
+      const held = this.#take(cell) as Casualty | undefined;
+      if (held) this.operator.onEvent(held.value, held.context);
+    },
+    casualty: (cell) => this.#take(cell) as Casualty | undefined,
   };
 
   get #handler(): TimerHandler {
     return this.operator.timers as TimerHandler;
   }
 
-  #wantForHeld(cell: string): boolean {
+  #wantForHeld(cell: Cell): boolean {
     const { value, context } = this.#state.get(cell) as Casualty;
     return this.wantFor(context, () => copyValue(value));
   }
 
   #wantForTimer(timer: Timer): boolean {
-    return !timer.name.startsWith(REMOVE_AGAIN) && this.#state.want(timer.keyText, this.#handler.slotsFor(timer));
+    return !isOwn(timer) && this.#state.want(timer.keyText, this.#handler.slotsFor(timer));
   }
 
-  #consume<R>(cell: string, use: (payload: unknown) => R): R | undefined {
-    // On a replay, the event that put it there may be the one that failed.
+  /** Undefined on a replay where the event that put it there is the one that failed. */
+  #take(cell: Cell): unknown {
     if (!this.#state.has(cell)) return undefined;
     const payload = this.#state.get(cell);
     this.#state.set(cell, undefined);
-    return use(payload);
+    return payload;
   }
 
   #isFull(): boolean {
     return this.#firingsLeft-- <= 0 || this.#output.isFull;
   }
+}
+
+function timerOf(queued: Queued): Timer {
+  queued.timer ??= parseTimerCell(queued.cell.name);
+  return queued.timer;
+}
+
+function isOwn({ name }: Timer): boolean {
+  return name[0] === REMOVE_AGAIN;
 }

@@ -1,32 +1,11 @@
 import type { KeyedState } from '../../operators/operator.js';
 import { decodeValue, encodeValue } from '../../values/codec.js';
 import type { Revertible, Touch } from '../step/guard.js';
-import { DELETED, type Entry } from '../store/page.js';
+import { DELETED } from '../store/page.js';
 import type { Store } from '../store/store.js';
 import type { WorkingBags } from './bags.js';
+import { Cell } from './cell.js';
 import { keyPrefixOf, stateCell } from './cells.js';
-
-/** One cell as a step knows it. */
-class Cell {
-  readonly name: string;
-  /** Its text in the store, once that is known. */
-  stored: string | undefined;
-  /** Its text at the last savepoint, if it has been used before that. */
-  saved: string | undefined = undefined;
-  /** Read or written since the savepoint. A value that was only read may have been changed in place. */
-  isLive = false;
-  /** Undefined where it is deleted. */
-  value: unknown = undefined;
-  isWanted = false;
-  slot = '';
-  /** The cell of the same key that was asked for before this one. */
-  earlier: Cell | undefined = undefined;
-
-  constructor(name: string, stored: string | undefined) {
-    this.name = name;
-    this.stored = stored;
-  }
-}
 
 /** How many of a key's slots are found again without building and hashing their names. */
 const SLOTS_AT_HAND = 4;
@@ -41,11 +20,14 @@ export class WorkingState implements Revertible {
   readonly #touch: Touch;
   readonly #cells = new Map<string, Cell>();
   readonly #lastOfKey = new Map<string, Cell>();
+  /** An operator mostly asks for one key several times in a row. */
+  #lastKey: string | undefined;
+  #lastCell: Cell | undefined;
   #live: Cell[] = [];
   readonly #saved: Cell[] = [];
   #wanted: Cell[] = [];
   /** The stored cells under each prefix that has been loaded whole. */
-  readonly #ranges = new Map<string, string[]>();
+  readonly #ranges = new Map<string, Cell[]>();
   #missing: { cells: readonly Cell[] } | { prefix: string } = { cells: [] };
 
   constructor(store: Store, touch: Touch, bags: WorkingBags) {
@@ -56,13 +38,14 @@ export class WorkingState implements Revertible {
 
   /** The operator's view, by key and slot. */
   readonly keyed: KeyedState = {
-    get: (keyText, slot) => this.#get(this.#at(keyText, slot)),
+    get: (keyText, slot) => this.get(this.#at(keyText, slot)),
+    view: (keyText, slot) => this.#view(this.#at(keyText, slot)),
     getAll: (keyText, slots) => this.#getAll(slots.map((slot) => this.#at(keyText, slot))),
     slotsUnder: (keyText, prefix) =>
-      this.#cellsUnder(stateCell(keyText, prefix)).map((cell) => cell.slice(stateCell(keyText, '').length)),
+      this.#cellsUnder(stateCell(keyText, prefix)).map((name) => name.slice(stateCell(keyText, '').length)),
     isLoaded: (keyText, slot) => this.#isLoaded(this.#at(keyText, slot)),
-    set: (keyText, slot, value) => this.#set(this.#at(keyText, slot), value),
-    delete: (keyText, slot) => this.#set(this.#at(keyText, slot), undefined),
+    set: (keyText, slot, value) => this.set(this.#at(keyText, slot), value),
+    delete: (keyText, slot) => this.set(this.#at(keyText, slot), undefined),
   };
 
   /** Notes those of the slots that are not loaded for `loadWanted`, and returns whether there are any. */
@@ -83,15 +66,19 @@ export class WorkingState implements Revertible {
     return true;
   }
 
-  async load(name: string): Promise<void> {
-    if (this.#want(this.#named(name))) await this.loadWanted();
+  async load(cell: Cell): Promise<void> {
+    if (this.#want(cell)) await this.loadWanted();
   }
 
   /** Loads a stretch of the store as it was before this step. */
-  async loadRange(prefix: string, from: string, limit: number): Promise<{ cells: string[]; next: string | undefined }> {
+  async loadRange(prefix: string, from: string, limit: number): Promise<{ cells: Cell[]; next: string | undefined }> {
     const { entries, next } = await this.#store.scan(prefix, from, limit);
-    for (const [name, text] of entries) this.#named(name).stored = text;
-    return { cells: entries.map(([name]: Entry) => name), next };
+    const cells = entries.map((entry) => {
+      const cell = this.named(entry[0]);
+      cell.stored = entry[1];
+      return cell;
+    });
+    return { cells, next };
   }
 
   /** Loads what the last unit asked for in vain, or with `wholeKey` all the state of that key. */
@@ -107,25 +94,38 @@ export class WorkingState implements Revertible {
     this.#ranges.set(prefix, (await this.loadRange(prefix, '', Infinity)).cells);
   }
 
+  named(name: string): Cell {
+    let cell = this.#cells.get(name);
+    if (!cell) {
+      cell = new Cell(name);
+      this.#cells.set(name, cell);
+    }
+    return cell;
+  }
+
   /** For a cell that the caller knows does not exist. */
-  assumeAbsent(name: string): void {
-    const cell = this.#named(name);
-    if (!this.#isLoaded(cell)) cell.stored = DELETED;
+  assumeAbsent(cell: Cell): void {
+    if (!cell.isLive && cell.saved === undefined) cell.stored ??= DELETED;
   }
 
   /** False also for a cell that is not loaded. */
-  has(name: string): boolean {
-    const cell = this.#named(name);
+  has(cell: Cell): boolean {
     return cell.isLive ? cell.value !== undefined : (this.#textOf(cell) ?? DELETED) !== DELETED;
   }
 
-  get(name: string): unknown {
-    return this.#get(this.#named(name));
+  get(cell: Cell): unknown {
+    this.#touch.happened = true;
+    const value = this.#view(cell);
+    if (value !== undefined) this.set(cell, value);
+    return value;
   }
 
   /** Setting undefined deletes. */
-  set(name: string, value: unknown): void {
-    this.#set(this.#named(name), value);
+  set(cell: Cell, value: unknown): void {
+    this.#touch.happened = true;
+    if (!cell.isLive) this.#live.push(cell);
+    cell.isLive = true;
+    cell.value = value;
   }
 
   prepare(): () => void {
@@ -150,29 +150,28 @@ export class WorkingState implements Revertible {
   /** What differs from the store, as of the last savepoint. */
   changes(): ReadonlyMap<string, string> {
     const changes = new Map<string, string>();
-    for (const { name, saved, stored } of this.#saved) if (saved !== stored) changes.set(name, saved as string);
+    for (const cell of this.#saved) {
+      const before = cell.saved === DELETED ? this.#storedOf(cell) : cell.stored;
+      if (cell.saved !== before) changes.set(cell.name, cell.saved as string);
+    }
     this.bags.addChangesTo(changes);
     return changes;
   }
 
-  #named(name: string): Cell {
-    let cell = this.#cells.get(name);
-    if (!cell) {
-      cell = new Cell(name, this.#store.peek(name));
-      this.#cells.set(name, cell);
-    }
-    return cell;
-  }
-
   #at(keyText: string, slot: string): Cell {
-    const last = this.#lastOfKey.get(keyText);
+    if (keyText !== this.#lastKey) {
+      this.#lastKey = keyText;
+      this.#lastCell = this.#lastOfKey.get(keyText);
+    }
+    const last = this.#lastCell;
     for (let cell = last, tried = 0; cell && tried < SLOTS_AT_HAND; cell = cell.earlier, tried++) {
       if (cell.slot === slot) return cell;
     }
-    const cell = this.#named(stateCell(keyText, slot));
+    const cell = this.named(stateCell(keyText, slot));
     cell.slot = slot;
     cell.earlier = last;
     this.#lastOfKey.set(keyText, cell);
+    this.#lastCell = cell;
     return cell;
   }
 
@@ -187,37 +186,35 @@ export class WorkingState implements Revertible {
     return cell.isLive || this.#textOf(cell) !== undefined;
   }
 
-  #get(cell: Cell): unknown {
-    this.#touch.happened = true;
-    if (cell.isLive) return cell.value;
+  #view(cell: Cell): unknown {
+    if (cell.isLive || cell.value !== undefined) return cell.value;
     const text = this.#textOf(cell) ?? this.#miss({ cells: [cell] });
-    if (text === DELETED) return undefined;
-    this.#set(cell, decodeValue(text));
+    if (text !== DELETED) cell.value = decodeValue(text);
     return cell.value;
-  }
-
-  #set(cell: Cell, value: unknown): void {
-    this.#touch.happened = true;
-    if (!cell.isLive) this.#live.push(cell);
-    cell.isLive = true;
-    cell.value = value;
   }
 
   #getAll(cells: readonly Cell[]): unknown[] {
     if (!cells.every((cell) => this.#isLoaded(cell))) this.#miss({ cells });
-    return cells.map((cell) => this.#get(cell));
+    return cells.map((cell) => this.get(cell));
   }
 
   #cellsUnder(prefix: string): string[] {
-    const names = new Set(this.#ranges.get(prefix) ?? this.#miss({ prefix }));
+    const cells = new Set(this.#ranges.get(prefix) ?? this.#miss({ prefix }));
     for (const changed of [this.#saved, this.#live])
-      for (const { name } of changed) if (name.startsWith(prefix)) names.add(name);
-    return [...names].filter((name) => this.has(name)).sort();
+      for (const cell of changed) if (cell.name.startsWith(prefix)) cells.add(cell);
+    return [...cells].flatMap((cell) => (this.has(cell) ? [cell.name] : [])).sort();
   }
 
-  #textOf({ name, saved, stored }: Cell): string | undefined {
-    const text = saved ?? stored;
-    return text === undefined && this.#ranges.size > 0 && this.#ranges.has(keyPrefixOf(name)) ? DELETED : text;
+  #textOf(cell: Cell): string | undefined {
+    const text = cell.saved ?? this.#storedOf(cell);
+    return text === undefined && this.#ranges.size > 0 && this.#ranges.has(keyPrefixOf(cell.name)) ? DELETED : text;
+  }
+
+  #storedOf(cell: Cell): string | undefined {
+    if (cell.stored !== undefined || cell.isPeeked) return cell.stored;
+    cell.isPeeked = true;
+    cell.stored = this.#store.peek(cell.name);
+    return cell.stored;
   }
 
   #miss(missing: { cells: readonly Cell[] } | { prefix: string }): never {
