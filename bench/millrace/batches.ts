@@ -47,7 +47,7 @@ export function payloadsOf(workload: Workload, count: number, arrivedAt: number)
   return [...payloadsFrom(jsonOf(workload, count), arrivedAt)];
 }
 
-/** What Lambda's runtime does before it calls a handler. */
+/** What Lambda's runtime does before it calls a handler: it makes a string on the heap from UTF-8, and parses that. */
 export function eventOf(payload: Buffer): KinesisStreamEvent {
-  return JSON.parse(payload.toString('latin1')) as KinesisStreamEvent;
+  return JSON.parse(payload.toString()) as KinesisStreamEvent;
 }

@@ -11,21 +11,24 @@ export function windowJoinContents(kind: JoinKind, where: Condition | undefined)
 function joinWindow(kind: JoinKind, where: Condition | undefined, inputs: readonly unknown[]): Pair[] {
   const events = { left: [] as unknown[], right: [] as unknown[] };
   for (const input of inputs) events[sideOf(input)].push((input as Pair)[sideOf(input)]);
-  const matched = { left: new Set<number>(), right: new Set<number>() };
+  const matched = { left: new Uint8Array(events.left.length), right: new Uint8Array(events.right.length) };
   const results: Pair[] = [];
-  for (const [leftIndex, left] of events.left.entries()) {
-    for (const [rightIndex, right] of events.right.entries()) {
+  for (let leftIndex = 0; leftIndex < events.left.length; leftIndex++) {
+    for (let rightIndex = 0; rightIndex < events.right.length; rightIndex++) {
+      const left = events.left[leftIndex];
+      const right = events.right[rightIndex];
       if (where && !where(left, right)) continue;
-      matched.left.add(leftIndex);
-      matched.right.add(rightIndex);
+      matched.left[leftIndex] = 1;
+      matched.right[rightIndex] = 1;
       if (!givesPairs(kind)) break;
       results.push({ left: detach(left), right: detach(right) });
     }
   }
+  if (kind === 'inner') return results;
   for (const side of SIDES) {
-    for (const [index, event] of events[side].entries()) {
-      if (standsAlone(kind, side, matched[side].has(index))) results.push(pairOf(side, event));
-    }
+    events[side].forEach((event, index) => {
+      if (standsAlone(kind, side, matched[side][index] === 1)) results.push(pairOf(side, event));
+    });
   }
   return results;
 }

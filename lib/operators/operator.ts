@@ -1,7 +1,7 @@
 import type { EventError } from '../errors.js';
 import type { TimeDomain } from '../windows/assigner.js';
 import type { Collector, KeyedContext } from './context.js';
-import type { Fold } from './fold.js';
+import type { Folded } from './fold.js';
 import type { StateVersioning } from './versioning.js';
 
 /**
@@ -13,6 +13,7 @@ export interface KeyedState {
   /** For a value that is only looked at, which spares encoding it again. */
   view(keyText: string, slot: string): unknown;
   getAll(keyText: string, slots: readonly string[]): unknown[];
+  viewAll(keyText: string, slots: readonly string[]): unknown[];
   /** The slots that hold a value and start with `prefix`, in order. */
   slotsUnder(keyText: string, prefix: string): string[];
   isLoaded(keyText: string, slot: string): boolean;
@@ -104,7 +105,7 @@ export interface TimerHandler {
 
 /** Lets senders fold events without changing the result. */
 export interface Combiner {
-  readonly fold: Fold;
+  add(partial: Folded, value: unknown, timestamp: number): void;
   /** The start of the event's slice, or undefined if the event must travel whole. */
   sliceOf(timestamp: number, watermark: number): number | undefined;
 }

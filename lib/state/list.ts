@@ -47,8 +47,11 @@ export class StoredList {
   }
 
   items(): Stored[] {
-    const chunks = this.#place.state.getAll(this.#place.keyText, this.#slots()) as Stored[][];
-    return [...chunks, this.#head.tail].flat(1);
+    const { state, keyText } = this.#place;
+    const items: Stored[] = [];
+    for (const chunk of state.viewAll(keyText, this.#slots()) as Stored[][]) for (const item of chunk) items.push(item);
+    for (const item of this.#head.tail) items.push(item);
+    return items;
   }
 
   replace(items: readonly Stored[]): void {
@@ -58,7 +61,9 @@ export class StoredList {
   }
 
   #slots(): string[] {
-    return Array.from({ length: this.#head.chunks }, (_, chunk) => this.#slot(chunk));
+    const slots: string[] = [];
+    while (slots.length < this.#head.chunks) slots.push(this.#slot(slots.length));
+    return slots;
   }
 
   #slot(chunk: number): string {

@@ -49,6 +49,8 @@ export interface Slice {
 export interface SessionWindows<T> extends Described {
   readonly kind: 'session';
   readonly gapOf: (event: T) => number;
+  /** @internal Set where it is the same for every event. */
+  readonly gap?: number;
 }
 
 /** Says which windows an event belongs to. Made by `tumbling`, `sliding`, `session` and `globalWindow`. */

@@ -22,6 +22,7 @@ export function session<T = unknown>(
       description: describeWindows('session', [formatDuration(length)], 0, domain),
       domain,
       gapOf: () => length,
+      gap: length,
     };
   }
   checkFunction(call, gap);

@@ -1,6 +1,6 @@
 import { formatDuration } from '../../time/duration.js';
-import { type FixedWindows, lastInstant } from '../../windows/assigner.js';
-import type { Combiner, KeyedOperator, OperatorHost, OperatorSpec } from '../operator.js';
+import type { KeyedOperator, OperatorHost, OperatorSpec } from '../operator.js';
+import { sessionCombiner, sliceCombiner } from './combiners.js';
 import { FixedWindowOperator } from './fixed.js';
 import type { Windowing } from './pane.js';
 import { PlainSessionOperator } from './plain-sessions.js';
@@ -15,9 +15,14 @@ export function windowOperator(windowing: Windowing): OperatorSpec {
   const isPlain = assigner.kind === 'fixed' && assigner.domain === 'event' && firesAtEndOnly;
   const fold = isPlain && contents.fold?.canRegroup ? contents.fold : undefined;
   const slicing = isPlain && fold && panes !== 'discarding' ? assigner.slicing : undefined;
+  const isPlainSession = assigner.kind === 'session' && assigner.domain === 'event' && firesOnce;
+  const combiner = isPlainSession
+    ? sessionCombiner(assigner, contents.fold)
+    : isPlain && fold && (slicing || !assigner.slicing)
+      ? sliceCombiner(assigner, fold)
+      : undefined;
   const create = (host: OperatorHost): KeyedOperator => {
-    if (assigner.kind === 'session' && assigner.domain === 'event' && firesOnce && contents.fold)
-      return new PlainSessionOperator(windowing, assigner, contents.fold, host);
+    if (isPlainSession && contents.fold) return new PlainSessionOperator(windowing, assigner, contents.fold, host);
     if (assigner.kind === 'session') return new SessionOperator(windowing, assigner, host);
     if (isPlain && firesOnce && !assigner.slicing && !assigner.isGlobal)
       return new PlainTumblingOperator(windowing, assigner, host);
@@ -36,25 +41,11 @@ export function windowOperator(windowing: Windowing): OperatorSpec {
   return {
     signature: traits.filter(Boolean).join(', '),
     versioning: contents.versioning,
-    combiner: isPlain && fold && (slicing || !assigner.slicing) ? { fold, sliceOf: sliceFinder(assigner) } : undefined,
+    combiner,
     retracts: panes === 'retracting',
     followsWatermark: assigner.kind === 'session' || !firesAtEndOnly || panes === 'retracting' || allowedLateness > 0,
     hasUserTimers: isCustomTrigger,
     replacesRows: panes !== 'discarding' && !windowing.keepsEveryRow && (allowedLateness > 0 || !firesAtEndOnly),
     create,
-  };
-}
-
-/** An event can be combined only if it is on time for every window that holds it. */
-function sliceFinder({ slicing, windowsOf }: FixedWindows): Combiner['sliceOf'] {
-  if (slicing) {
-    return (timestamp, watermark) => {
-      const { start, firstWindow } = slicing.sliceOf(timestamp);
-      return watermark < firstWindow + slicing.size - 1 ? start : undefined;
-    };
-  }
-  return (timestamp, watermark) => {
-    const window = windowsOf(timestamp)[0];
-    return window && watermark < lastInstant(window) ? window.start : undefined;
   };
 }

@@ -1,8 +1,10 @@
-import { lastInstant, type SessionWindows } from '../../windows/assigner.js';
+import { lastInstant, type SessionWindows, type TimeWindow } from '../../windows/assigner.js';
 import { type KeyedContext, timerContext, timestampOf } from '../context.js';
 import type { Fold } from '../fold.js';
 import type { Casualty, KeyedOperator, OperatorHost, Timer, TimerHandler } from '../operator.js';
+import type { SessionPartial } from './combiners.js';
 import { firePane } from './firing.js';
+import { checkOnTime } from './fixed.js';
 import type { Windowing } from './pane.js';
 import { SESSIONS_SLOT, type Session } from './sessions.js';
 
@@ -31,10 +33,23 @@ export class PlainSessionOperator implements KeyedOperator, TimerHandler {
   }
 
   onEvent(value: unknown, context: KeyedContext): void {
-    const { state, watermark } = this.#host;
-    const { keyText } = context;
     const start = timestampOf(context);
-    const end = start + this.#assigner.gapOf(value);
+    const window = { start, end: start + this.#assigner.gapOf(value) };
+    const session = this.#sessionOver(context.keyText, window);
+    if (session) this.#fold.add(session, value);
+    else this.#host.emitTo(this.#windowing.lateTo, value, { ...context, watermark: this.#host.watermark, window });
+  }
+
+  onPartial(partial: unknown, _version: number, context: KeyedContext): void {
+    const [first, last, folded] = partial as SessionPartial;
+    const slice = timestampOf(context);
+    const window = { start: slice + first, end: slice + last + (this.#assigner.gap as number) };
+    checkOnTime(window, this.#host);
+    this.#fold.merge(this.#sessionOver(context.keyText, window) as Session, folded);
+  }
+
+  /** Opens a session, or stretches and joins those that the window touches. Undefined if it is too late for that. */
+  #sessionOver(keyText: string, { start, end }: TimeWindow): Session | undefined {
     const sessions = this.#sessions(keyText);
     let place = 0;
     while (place < sessions.length && (sessions[place] as Session).end < start) place++;
@@ -47,15 +62,13 @@ export class PlainSessionOperator implements KeyedOperator, TimerHandler {
         session.end = Math.max(session.end, next.end);
         sessions.splice(place + 1, 1);
       }
-      this.#fold.add(session, value);
-    } else if (end - 1 <= watermark) {
-      this.#host.emitTo(this.#windowing.lateTo, value, { ...context, watermark, window: { start, end } });
-    } else {
-      const opened: Session = { start, end };
-      this.#fold.add(opened, value);
-      state.set(keyText, SESSIONS_SLOT, sessions.toSpliced(place, 0, opened));
-      if (place === 0) this.#wakeFor(keyText, opened);
+      return session;
     }
+    if (end - 1 <= this.#host.watermark) return undefined;
+    const opened: Session = { start, end };
+    this.#host.state.set(keyText, SESSIONS_SLOT, sessions.toSpliced(place, 0, opened));
+    if (place === 0) this.#wakeFor(keyText, opened);
+    return opened;
   }
 
   slotsFor(): string[] {

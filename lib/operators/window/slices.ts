@@ -75,12 +75,8 @@ export class Slices {
     const take = (slices: readonly StoredSlice[]): void => {
       for (const slice of slices) if (head.base + slice[0] >= start && head.base + slice[0] < end) found.push(slice);
     };
-    if (head.bounds) {
-      const slots = chunksBetween(head, start, end - 1);
-      // Asked for together, they load in one round.
-      if (!slots.every((slot) => state.isLoaded(keyText, slot))) state.getAll(keyText, slots);
-      for (const slot of slots) take(state.view(keyText, slot) as StoredSlice[]);
-    }
+    if (head.bounds)
+      for (const chunk of state.viewAll(keyText, chunksBetween(head, start, end - 1))) take(chunk as StoredSlice[]);
     take(head.slices);
     return found;
   }

@@ -48,7 +48,7 @@ export class ExchangeWriter implements Revertible {
       partial = {};
       byKey.set(keyText, partial);
     }
-    combiner?.fold.add(partial, value);
+    combiner?.add(partial, value, timestamp as number);
   }
 
   prepare(): () => void {

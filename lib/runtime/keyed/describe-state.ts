@@ -90,6 +90,7 @@ function readOnly(slots: Slots): KeyedState {
     get: (_, slot) => slots.get(slot),
     view: (_, slot) => slots.get(slot),
     getAll: (_, wanted) => wanted.map((slot) => slots.get(slot)),
+    viewAll: (_, wanted) => wanted.map((slot) => slots.get(slot)),
     slotsUnder: (_, prefix) => [...slots.keys()].filter((slot) => slot.startsWith(prefix)),
     isLoaded: () => true,
     set: refuse,

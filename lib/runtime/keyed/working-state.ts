@@ -40,7 +40,8 @@ export class WorkingState implements Revertible {
   readonly keyed: KeyedState = {
     get: (keyText, slot) => this.get(this.#at(keyText, slot)),
     view: (keyText, slot) => this.#view(this.#at(keyText, slot)),
-    getAll: (keyText, slots) => this.#getAll(slots.map((slot) => this.#at(keyText, slot))),
+    getAll: (keyText, slots) => this.#loaded(keyText, slots).map((cell) => this.get(cell)),
+    viewAll: (keyText, slots) => this.#loaded(keyText, slots).map((cell) => this.#view(cell)),
     slotsUnder: (keyText, prefix) =>
       this.#cellsUnder(stateCell(keyText, prefix)).map((name) => name.slice(stateCell(keyText, '').length)),
     isLoaded: (keyText, slot) => this.#isLoaded(this.#at(keyText, slot)),
@@ -193,9 +194,10 @@ export class WorkingState implements Revertible {
     return cell.value;
   }
 
-  #getAll(cells: readonly Cell[]): unknown[] {
-    if (!cells.every((cell) => this.#isLoaded(cell))) this.#miss({ cells });
-    return cells.map((cell) => this.get(cell));
+  /** Asked for together, those that are missing load in one round. */
+  #loaded(keyText: string, slots: readonly string[]): Cell[] {
+    const cells = slots.map((slot) => this.#at(keyText, slot));
+    return cells.every((cell) => this.#isLoaded(cell)) ? cells : this.#miss({ cells });
   }
 
   #cellsUnder(prefix: string): string[] {

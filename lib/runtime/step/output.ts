@@ -52,11 +52,8 @@ export class StepOutput {
 
   /** Whether the step should commit before it takes on more. */
   get isFull(): boolean {
-    return (
-      this.rows.writeUnits >= this.#environment.tuning.writeUnitsPerStep ||
-      this.parcels.isFull ||
-      this.#asyncSteps.some(({ calls }) => calls.isFull)
-    );
+    for (const { calls } of this.#asyncSteps) if (calls.isFull) return true;
+    return this.rows.writeUnits >= this.#environment.tuning.writeUnitsPerStep || this.parcels.isFull;
   }
 
   get parts(): Revertible[] {

@@ -16,7 +16,8 @@ export function inputReader(aggregates: readonly Aggregate[], functions: UserFun
     const accepts = filter && compile(filter, functions);
     return accepts ? (row) => (accepts(row) === true ? args(row) : null) : args;
   });
-  return (row) => readers.map((read) => read(row));
+  const [only] = readers;
+  return only && readers.length === 1 ? (row) => [only(row)] : (row) => readers.map((read) => read(row));
 }
 
 /** All the aggregates of one SELECT, with an accumulator for each. */
@@ -54,7 +55,9 @@ export class Accumulation {
   }
 
   merge(earlier: unknown[], later: unknown[]): unknown[] {
-    return this.#functions.map((each, index) => each.merge?.(earlier[index], later[index]));
+    for (let index = 0; index < this.#functions.length; index++)
+      earlier[index] = this.#functions[index]?.merge?.(earlier[index], later[index]);
+    return earlier;
   }
 
   results(accumulators: unknown[]): Value[] {

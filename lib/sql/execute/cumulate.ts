@@ -80,7 +80,8 @@ export function cumulateOperator(
   return {
     signature: `${SQL_PREFIX}${fold.description} in ${domain} time`,
     versioning: fold.versioning,
-    combiner: domain === 'event' ? { fold, sliceOf: openStepOf } : undefined,
+    combiner:
+      domain === 'event' ? { add: (partial, value) => fold.add(partial, value), sliceOf: openStepOf } : undefined,
     create,
   };
 }

@@ -6,6 +6,7 @@ import type { Json } from '../../values/json-form.js';
 import { keyEncoder } from '../../values/key.js';
 import { compile } from '../expressions/compile.js';
 import type { Evaluator, Expression, UserFunctions } from '../expressions/expression.js';
+import { constantValue } from '../expressions/inspect.js';
 import type { StepBase, StoredColumn } from '../plan.js';
 import type { Field, SqlRow, SqlType, Value } from '../types.js';
 import { isApproximate, isComposite } from '../values/kinds.js';
@@ -16,12 +17,35 @@ import { addRowStep } from './row-step.js';
 export const WHOLE_STREAM = 'all';
 
 export function compileAll(expressions: readonly Expression[], functions: UserFunctions): (row: SqlRow) => Value[] {
-  const evaluators = expressions.map((expression) => compile(expression, functions));
+  const parts = expressions.map((expression) => partOf(expression, functions));
+  const blank = expressions.map((): Value => null);
   return (row) => {
-    const values = new Array<Value>(evaluators.length);
-    for (let index = 0; index < values.length; index++) values[index] = (evaluators[index] as Evaluator)(row);
+    const values = blank.slice();
+    for (let index = 0; index < parts.length; index++) {
+      const { column, field, evaluate } = parts[index] as Part;
+      if (evaluate) values[index] = evaluate(row);
+      else if (field >= 0) values[index] = (row[column] as SqlRow | null)?.[field] ?? null;
+      else if (column >= 0) values[index] = row[column] as Value;
+    }
     return values;
   };
+}
+
+/** Most of what a query selects is a column, a field of one or NULL, and those need no call. -1 stands for none. */
+interface Part {
+  readonly column: number;
+  readonly field: number;
+  readonly evaluate: Evaluator | undefined;
+}
+
+function partOf(expression: Expression, functions: UserFunctions): Part {
+  if (expression.kind === 'column') return { column: expression.index, field: -1, evaluate: undefined };
+  if (constantValue(expression) === null) return { column: -1, field: -1, evaluate: undefined };
+  if (expression.kind === 'call' && expression.name === 'FIELD' && typeof expression.detail === 'number') {
+    const [whole] = expression.args;
+    if (whole?.kind === 'column') return { column: whole.index, field: expression.detail, evaluate: undefined };
+  }
+  return { column: -1, field: -1, evaluate: compile(expression, functions) };
 }
 
 /** Keys the rows, and sends what `ship` makes of each across the exchange. */

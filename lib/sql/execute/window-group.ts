@@ -34,8 +34,11 @@ export function addWindowGroup(branch: Branch, step: WindowGroupStep, functions:
   const valuesOf = keyReader(keys);
   return addStep(results, 'keys and window', (next) => (values, context) => {
     const { start, end } = context.window as TimeWindow;
-    const keysAndStart = windows === 'assigned' ? valuesOf(context.key) : [...valuesOf(context.key), start];
-    next([...keysAndStart, end, end - 1, ...(values as Value[])], context);
+    const row = valuesOf(context.key).slice();
+    if (windows !== 'assigned') row.push(start);
+    row.push(end, end - 1);
+    for (const value of values as Value[]) row.push(value);
+    next(row, context);
   });
 }
 
