@@ -1,3 +1,4 @@
+import { hasOwnField } from '../values/json-form.js';
 import type { Attribute, Item } from './ports.js';
 
 /** AWS's limits. The engine keeps within them and the in-memory ports enforce them. */
@@ -32,27 +33,33 @@ function bytesOf(value: Attribute): number {
   return 3 + Object.keys(value).length + itemBytes(value as Item);
 }
 
-/** A quick measure of a value. Its size in DynamoDB is at most three times this, and for ASCII about the same. */
-export function roughBytes(value: unknown): number {
-  if (typeof value === 'string') return value.length + 1;
-  if (typeof value !== 'object' || value === null) return 8;
+/**
+ * A quick measure of a value: its size in DynamoDB is at most three times this, and for ASCII about the same.
+ * Infinity unless DynamoDB and its clients take it as native attributes and give it back unchanged.
+ */
+export function nativeBytes(value: unknown, depth = 1): number {
+  if (typeof value === 'string') return value.isWellFormed() ? value.length + 1 : Infinity;
+  if (typeof value === 'number')
+    return value === 0 || (Math.abs(value) >= 1e-130 && Math.abs(value) < 1e126) ? 8 : Infinity;
+  return typeof value === 'object' && value !== null ? nativeBytesWithin(value, depth) : 8;
+}
+
+function nativeBytesWithin(value: object, depth: number): number {
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  if (depth >= LIMITS.itemNesting) return Infinity;
   let total = 3;
-  if (Array.isArray(value)) for (const element of value) total += roughBytes(element);
+  if (Array.isArray(value)) for (const element of value) total += nativeBytes(element, depth + 1);
   else
-    for (const name of Object.keys(value)) total += name.length + roughBytes((value as Record<string, unknown>)[name]);
+    for (const name in value) {
+      if (!hasOwnField(value, name)) continue;
+      if (!isUsableName(name)) return Infinity;
+      total += name.length + nativeBytes((value as Record<string, unknown>)[name], depth + 1);
+    }
   return total;
 }
 
-/** Whether DynamoDB and its clients take this value as native attributes and give it back unchanged. */
 export function fitsNatively(value: Attribute, depth = 1): boolean {
-  if (typeof value === 'string') return value.isWellFormed();
-  if (typeof value === 'number') return value === 0 || (Math.abs(value) >= 1e-130 && Math.abs(value) < 1e126);
-  if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return true;
-  if (depth >= LIMITS.itemNesting) return false;
-  if (Array.isArray(value)) return value.every((element) => fitsNatively(element, depth + 1));
-  for (const name of Object.keys(value))
-    if (!isUsableName(name) || !fitsNatively(value[name] as Attribute, depth + 1)) return false;
-  return true;
+  return nativeBytes(value, depth) < Infinity;
 }
 
 function isUsableName(name: string): boolean {

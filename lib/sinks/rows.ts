@@ -61,16 +61,17 @@ export type Row = ResultRow | LateEvent | DeadLetter;
 
 const LONGEST_REASON = 1000;
 
-export function resultRow(output: string, value: unknown, context: Context): ResultRow {
+export function resultRow(output: string, value: Json, context: Context): ResultRow {
   const { timing, paneIndex, timestamp, window } = context;
-  // Field by field, which is several times faster than spreading.
-  const row: { -readonly [Name in keyof ResultRow]?: ResultRow[Name] } = { output };
+  // Field by field, which is several times faster than spreading. V8 never moves an empty literal to the old heap.
+  const row: { -readonly [Name in keyof ResultRow]?: ResultRow[Name] } = {};
+  row.output = output;
   if (context.keyText !== undefined) Object.assign(row, subjectOf(context));
   if (timing) row.timing = timing;
   if (paneIndex) row.paneIndex = paneIndex;
   if (timestamp !== undefined && (!window || isGlobal(window))) row.timestamp = toIso(timestamp);
   if (context.isRetraction) row.isRetraction = true;
-  row.value = toJsonForm(value);
+  row.value = value;
   return row as ResultRow;
 }
 

@@ -29,6 +29,8 @@ export interface Placement {
 export interface TableSink extends Placement {
   readonly kind: 'table';
   readonly name: string;
+  /** @internal Its values are in JSON form and nothing else holds them, so they need no copy. */
+  readonly takesJsonForm?: boolean;
 }
 
 /**

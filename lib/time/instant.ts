@@ -14,25 +14,42 @@ export function shifted(instant: number, by: number): number {
 }
 
 const DAY = 86_400_000;
-const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
-let lastSecond = Number.NaN;
-let lastSecondText = '';
+const ISO_LENGTH = 24;
+const ZERO = '0'.charCodeAt(0);
+let lastInstant = Number.NaN;
+let lastText = '';
 let lastDay = Number.NaN;
-let lastDayText = '';
+let midnightText = '';
 
-/** As `toISOString`, which is slow. Neighbouring rows mostly share their day, and often their second. */
+/** As `toISOString`, which is slow. A row often shows one time twice, and neighbouring rows mostly share their day. */
 export function toIso(instant: number): string {
-  const second = Math.floor(instant / 1000);
-  if (second !== lastSecond) {
-    const day = Math.floor(instant / DAY);
-    if (day !== lastDay) lastDayText = new Date(instant).toISOString().slice(0, -13);
-    lastDay = day;
-    const time = second - day * 86_400;
-    lastSecondText = `${lastDayText}${TWO_DIGITS[(time / 3600) | 0]}:${TWO_DIGITS[((time / 60) | 0) % 60]}:${TWO_DIGITS[time % 60]}.`;
-    lastSecond = second;
-  }
-  const milliseconds = (instant - second * 1000) | 0;
-  return `${lastSecondText}${TWO_DIGITS[(milliseconds / 10) | 0]}${milliseconds % 10}Z`;
+  if (instant !== lastInstant) lastText = isoTextOf(instant);
+  lastInstant = instant;
+  return lastText;
+}
+
+function isoTextOf(instant: number): string {
+  const day = Math.floor(instant / DAY);
+  if (day !== lastDay) midnightText = new Date(day * DAY).toISOString();
+  lastDay = day;
+  const text = midnightText;
+  if (text.length !== ISO_LENGTH) return new Date(instant).toISOString();
+  const time = (instant - day * DAY) | 0;
+  const hours = (time / 3_600_000) | 0;
+  const at = (index: number): number => text.charCodeAt(index);
+  // Built in one piece, since text that is joined has to be copied again before it can be read.
+  // biome-ignore format: a line for each part
+  return String.fromCharCode(
+    at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7), at(8), at(9), at(10),
+    digitOf(hours, 10, 10), digitOf(hours, 1, 10), at(13),
+    digitOf(time, 600_000, 6), digitOf(time, 60_000, 10), at(16),
+    digitOf(time, 10_000, 6), digitOf(time, 1000, 10), at(19),
+    digitOf(time, 100, 10), digitOf(time, 10, 10), digitOf(time, 1, 10), at(23),
+  );
+}
+
+function digitOf(count: number, unit: number, base: number): number {
+  return ZERO + (((count / unit) | 0) % base);
 }
 
 export const SORTABLE_LENGTH = 10;

@@ -8,6 +8,12 @@ export function toJsonForm(value: unknown): Json {
   return reading(() => formOf(value, 0));
 }
 
+/** For the names of a `for…in`, where V8 does away with this call, unlike `Object.hasOwn`. */
+export function hasOwnField(record: object, name: string): boolean {
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: see above
+  return Object.prototype.hasOwnProperty.call(record, name);
+}
+
 function formOf(value: unknown, depth: number): Json {
   switch (typeof value) {
     case 'string':
@@ -45,7 +51,8 @@ function objectForm(value: object, depth: number): Json {
 /** What `recordForm` gives, without a pair for each field. */
 function plainForm(record: Record<string, unknown>, depth: number): Json {
   const form: Record<string, Json> = {};
-  for (const name of Object.keys(record)) {
+  for (const name in record) {
+    if (!hasOwnField(record, name)) continue;
     if (name === '__proto__') return recordForm(Object.entries(record), depth);
     const field = record[name];
     if (field !== undefined) form[name] = formOf(field, depth);

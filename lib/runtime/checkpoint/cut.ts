@@ -5,9 +5,10 @@ import type { StageRecord } from '../coordinator/control.js';
 import { shardTasks, unpruned } from '../coordinator/lineage.js';
 import { keyedTasks } from '../coordinator/task-id.js';
 import { type Report, readView, type View } from '../coordinator/view.js';
-import { pack, unpack } from '../envelope.js';
+import { asBuffer, pack, unpack } from '../envelope.js';
 import type { Storage } from '../environment.js';
 import type { Item } from '../ports.js';
+import { decodeRows, encodeRows } from '../results/stored-rows.js';
 import type { Rows } from '../results/writer.js';
 import type { Parcel } from '../sinks/parcel.js';
 import { checkNotLost, decodeHead, encodeHead, type Head, headKey, outboxOf, reportOf } from '../step/head.js';
@@ -99,8 +100,7 @@ async function readStage(
 interface StoredCut {
   heads: Item[];
   inFlight: Cut['inFlight'];
-  /** As text, or a row nested to the limit would pass it here. */
-  rows: string;
+  rows: [task: string, encoded: Uint8Array][];
   parcels?: Cut['parcels'];
 }
 
@@ -108,7 +108,7 @@ export function encodeCut({ heads, inFlight, rows, parcels }: Cut): Buffer {
   const stored: StoredCut = {
     heads: [...heads].map(([task, head]) => encodeHead(task, head)),
     inFlight,
-    rows: JSON.stringify([...rows]),
+    rows: [...rows].map(([task, ofTask]) => [task, encodeRows(ofTask)]),
     ...(parcels.size > 0 && { parcels }),
   };
   return pack(encodeValue(stored));
@@ -119,7 +119,7 @@ export function decodeCut(bytes: Buffer): Cut {
   return {
     heads: new Map(stored.heads.map((item) => [item.pk, decodeHead(item)])),
     inFlight: stored.inFlight,
-    rows: new Map(JSON.parse(stored.rows) as [string, Rows][]),
+    rows: new Map(stored.rows.map(([task, encoded]) => [task, decodeRows(asBuffer(encoded))])),
     parcels: stored.parcels ?? new Map(),
   };
 }

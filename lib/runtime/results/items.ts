@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { StoredDataError } from '../../errors.js';
-import type { Row } from '../../sinks/rows.js';
+import type { ResultRow, Row } from '../../sinks/rows.js';
 import { SECOND } from '../../time/duration.js';
 import { inParallel } from '../calls.js';
 import { checkFormat, FORMAT_VERSION } from '../envelope.js';
-import { fitsNatively, itemBytes, LIMITS, roughBytes } from '../limits.js';
-import type { Attribute, Item, ObjectsPort } from '../ports.js';
+import { fitsNatively, itemBytes, LIMITS, nativeBytes } from '../limits.js';
+import type { Item, ObjectsPort } from '../ports.js';
 import { EXPIRES_AT, WINDOW_PK } from './layout.js';
 
 // The results table's layout is public: docs/results-table.md describes it.
@@ -19,6 +19,10 @@ export interface PlacedRow {
   /** Fixed at the commit, so that no repeat of it keeps a row longer than the row that replaced it. */
   readonly expiresAt?: number | undefined;
   readonly windowPk?: string | undefined;
+  /** The row has an output, a timestamp and a value, and no more. */
+  readonly isBare?: boolean;
+  /** Its `nativeBytes`, where they have been measured. */
+  readonly bytes?: number;
 }
 
 /** The commit that wrote a row. */
@@ -81,39 +85,43 @@ export function stampOf(item: Item): Stamp {
 export async function toItems(rows: readonly PlacedRow[], stamp: Stamp, objects: ObjectsPort): Promise<Item[]> {
   const revision = revisionOf(stamp);
   const items: Item[] = [];
-  const awkward: PlacedRow[] = [];
+  const awkward: number[] = [];
   for (const placed of rows) {
-    const { row } = placed;
-    const isOrdinary = roughBytes(row) < ORDINARY_BYTES && fitsNatively(row as unknown as Attribute, 0);
-    if (isOrdinary) items.push(Object.assign(bookkeepingOf(placed, revision, stamp), row));
-    else awkward.push(placed);
+    if ((placed.bytes ?? nativeBytes(placed.row, 0)) >= ORDINARY_BYTES) awkward.push(items.length);
+    items.push(itemOf(placed, revision, stamp.task));
   }
-  return items.concat(await inParallel(awkward, (placed) => awkwardItem(placed, stamp, objects)));
+  await inParallel(awkward, async (index) => {
+    items[index] = await madeToFit(items[index] as Item, rows[index] as PlacedRow, objects);
+  });
+  return items;
 }
 
-function bookkeepingOf({ pk, sk, paneIndex, expiresAt, windowPk }: PlacedRow, revision: string, { task }: Stamp): Item {
-  const item: Record<string, Attribute> = { pk, sk, format: FORMAT_VERSION, revision, writer: task };
+function itemOf(placed: PlacedRow, revision: string, writer: string): Item {
+  const { pk, sk, row, paneIndex, expiresAt, windowPk } = placed;
+  const { output, timestamp, value } = row as Required<ResultRow>;
+  // One literal is several times quicker than adding a row's fields.
+  const item: Record<string, unknown> = placed.isBare
+    ? { pk, sk, format: FORMAT_VERSION, revision, writer, output, timestamp, value }
+    : Object.assign({ pk, sk, format: FORMAT_VERSION, revision, writer }, row as object);
   if (paneIndex !== undefined) item.paneIndex = paneIndex;
   if (expiresAt !== undefined) item[EXPIRES_AT] = expiresAt;
   if (windowPk !== undefined) item[WINDOW_PK] = windowPk;
   return item as Item;
 }
 
-async function awkwardItem(placed: PlacedRow, stamp: Stamp, objects: ObjectsPort): Promise<Item> {
-  const { pk, sk, row, expiresAt } = placed;
-  const revision = revisionOf(stamp);
-  const bookkeeping = bookkeepingOf(placed, revision, stamp);
-  const fields = Object.entries(row) as [string, Attribute][];
+/** Turns odd attributes into text and, if the item is then too large, moves its payload to S3. */
+async function madeToFit(item: Item, { pk, sk, row, expiresAt }: PlacedRow, objects: ObjectsPort): Promise<Item> {
+  const fields = Object.entries(item);
   const stored = fields.map(([name, value]) =>
-    fitsNatively(value) ? [name, value] : [`${name}Json`, JSON.stringify(value)],
+    name in row && !fitsNatively(value) ? [`${name}Json`, JSON.stringify(value)] : [name, value],
   );
-  const item: Item = { ...Object.fromEntries(stored), ...bookkeeping };
-  if (itemBytes(item) <= LIMITS.itemBytes - ITEM_HEADROOM) return item;
-  const name = expiresAt === undefined ? revision : `${revision}-${expiresAt}`;
+  const whole = Object.fromEntries(stored) as Item;
+  if (itemBytes(whole) <= LIMITS.itemBytes - ITEM_HEADROOM) return whole;
+  const name = expiresAt === undefined ? item.revision : `${item.revision}-${expiresAt}`;
   const overflow = `${OVERFLOW_PREFIX}${sha256(JSON.stringify([pk, sk]))}/${name}.json`;
   await objects.put(overflow, Buffer.from(JSON.stringify(row)));
   const small = fields.filter(([name]) => !(PAYLOAD as readonly string[]).includes(name));
-  return { ...Object.fromEntries(small), ...bookkeeping, overflow };
+  return { ...(Object.fromEntries(small) as Item), overflow };
 }
 
 /** The instant at which the row in this object expires. DynamoDB deletes only its item. */

@@ -1,13 +1,14 @@
 import type { Collector, Context } from '../../operators/context.js';
-import { type Row, resultRow } from '../../sinks/rows.js';
-import type { Placement, TableSink } from '../../sinks/table.js';
+import { type DeadLetter, type LateEvent, type Row, resultRow } from '../../sinks/rows.js';
+import { DEAD_LETTER_OUTPUT, LATE_OUTPUT, type Placement, type TableSink } from '../../sinks/table.js';
 import { SECOND } from '../../time/duration.js';
-import { toIso } from '../../time/instant.js';
-import { roughBytes } from '../limits.js';
+import { type Json, toJsonForm } from '../../values/json-form.js';
+import { nativeBytes } from '../limits.js';
 import type { ItemKey } from '../ports.js';
 import type { Revertible } from '../step/guard.js';
+import { Append, commitText, type Series } from './appends.js';
 import { type PlacedRow, partitionKey, revisionOf, type Stamp } from './items.js';
-import { spreadPartition, windowPartition } from './layout.js';
+import { windowPartition } from './layout.js';
 
 /** Deletes a row unless it is of this revision or a later one. */
 export interface Removal extends ItemKey {
@@ -18,7 +19,7 @@ export interface Removal extends ItemKey {
 export interface Rows {
   readonly upserts: readonly PlacedRow[];
   readonly removals: readonly Removal[];
-  readonly appends: readonly PlacedRow[];
+  readonly appends: readonly Append[];
 }
 
 interface Change {
@@ -36,13 +37,12 @@ export class RowWriter implements Revertible {
   divertedLate = 0;
   readonly #places = new Set<string>();
   readonly #stamp: Stamp;
-  /** The middle of an appended row's sort key. */
-  readonly #commit: string;
   readonly #now: number;
   readonly #tables: readonly string[];
-  readonly #rejects: Placement;
+  readonly #late: Series;
+  readonly #deadLetters: Series;
   readonly #changes: Change[] = [];
-  readonly #appends: PlacedRow[] = [];
+  readonly #appends: Append[] = [];
   readonly #repeatedRemovals: Removal[] = [];
   #saved = [0, 0, 0];
   #savedDivertedLate = 0;
@@ -52,18 +52,21 @@ export class RowWriter implements Revertible {
 
   constructor(stamp: Stamp, now: number, tables: readonly string[], rejects: Placement) {
     this.#stamp = stamp;
-    this.#commit = `#${stamp.generation}#${stamp.task}#${padded(stamp.version, 12)}#`;
     this.#now = now;
     this.#tables = tables;
-    this.#rejects = rejects;
+    this.#late = this.#seriesOf(LATE_OUTPUT, rejects);
+    this.#deadLetters = this.#seriesOf(DEAD_LETTER_OUTPUT, rejects);
   }
 
   table(sink: TableSink): Collector {
     const output = sink.name;
+    const series = this.#seriesOf(output, sink);
+    const rowOf = (value: unknown, context: Context): Row =>
+      resultRow(output, sink.takesJsonForm ? (value as Json) : toJsonForm(value), context);
     return (value, context) => {
       const { keyText, rowId, paneIndex } = context;
       if (keyText === undefined || rowId === undefined) {
-        this.#append(sink, resultRow(output, value, context), context.timestamp, keyText);
+        this.#append(series, rowOf(value, context), context.timestamp, keyText);
         return;
       }
       // `replace` sees to the row that this takes back.
@@ -72,15 +75,14 @@ export class RowWriter implements Revertible {
       const last = this.#lastFiring.get(output);
       const index = last?.context === context ? last.rows : 0;
       this.#lastFiring.set(output, { context, rows: index + 1 });
-      const sk = index > 0 ? `${rowId}#${padded(index, 6)}` : rowId;
-      const placed = this.#place(sink, partitionKey(output, keyText), sk, resultRow(output, value, context));
+      const sk = index > 0 ? `${rowId}#${String(index).padStart(6, '0')}` : rowId;
+      const placed = placedIn(series, partitionKey(output, keyText), sk, rowOf(value, context));
       this.#change(paneIndex === undefined ? placed : { ...placed, paneIndex }, 'written');
     };
   }
 
-  /** Adds a late event or a dead letter. */
-  append(row: Row, time?: number): void {
-    this.#append(this.#rejects, row, time, undefined);
+  append(row: LateEvent | DeadLetter, time?: number): void {
+    this.#append(row.output === LATE_OUTPUT ? this.#late : this.#deadLetters, row, time, undefined);
   }
 
   /** Runs `emit`, removes those of the earlier rows that it did not write again, and returns the rows it wrote. */
@@ -140,24 +142,20 @@ export class RowWriter implements Revertible {
     return [this.#changes, this.#appends, this.#repeatedRemovals];
   }
 
-  #append(placement: Placement, row: Row, time: number | undefined, keyText: string | undefined): void {
-    const { version } = this.#stamp;
-    const index = this.#appends.length;
-    const keyless = placement.spread ? spreadPartition(row.output, version + index) : row.output;
-    const sk = `${toIso(time ?? this.#now)}${this.#commit}${padded(index, 6)}`;
-    this.writeUnits += writeUnitsOf(row);
-    this.#appends.push(
-      this.#place(placement, keyText === undefined ? keyless : partitionKey(row.output, keyText), sk, row),
-    );
+  #seriesOf(output: string, { ttl, byWindow, spread }: Placement): Series {
+    return {
+      output,
+      commit: commitText(this.#stamp),
+      spreadFrom: spread ? this.#stamp.version : undefined,
+      expiresAt: ttl === undefined ? undefined : Math.ceil((this.#now + ttl) / SECOND),
+      byWindow,
+    };
   }
 
-  #place({ ttl, byWindow }: Placement, pk: string, sk: string, row: Row): PlacedRow {
-    if (ttl === undefined && !byWindow) return { pk, sk, row };
-    return {
-      ...{ pk, sk, row },
-      ...(ttl !== undefined && { expiresAt: Math.ceil((this.#now + ttl) / SECOND) }),
-      ...(byWindow && { windowPk: windowPartition(row.output, pk + sk) }),
-    };
+  #append(series: Series, row: Row, time: number | undefined, keyText: string | undefined): void {
+    const append = new Append(series, this.#appends.length, Math.floor(time ?? this.#now), keyText, row);
+    this.writeUnits += writeUnitsOf(append);
+    this.#appends.push(append);
   }
 
   #change(placed: PlacedRow, kind: Change['kind']): void {
@@ -165,18 +163,23 @@ export class RowWriter implements Revertible {
     if (!this.#tables.includes(placed.row.output)) return;
     const place = placeOf(placed);
     this.#changes.push({ place, placed, kind });
-    if (this.#places.size < this.#places.add(place).size) this.writeUnits += writeUnitsOf(placed.row);
+    if (this.#places.size < this.#places.add(place).size) this.writeUnits += writeUnitsOf(placed);
   }
+}
+
+function placedIn({ output, expiresAt, byWindow }: Series, pk: string, sk: string, row: Row): PlacedRow {
+  if (expiresAt === undefined && !byWindow) return { pk, sk, row };
+  return {
+    ...{ pk, sk, row },
+    ...(expiresAt !== undefined && { expiresAt }),
+    ...(byWindow && { windowPk: windowPartition(output, pk + sk) }),
+  };
 }
 
 function placeOf({ pk, sk }: PlacedRow): string {
   return `${pk}\n${sk}`;
 }
 
-function writeUnitsOf(row: Row): number {
-  return Math.ceil(roughBytes(row) / 1024);
-}
-
-function padded(count: number, digits: number): string {
-  return String(count).padStart(digits, '0');
+function writeUnitsOf({ row, bytes = nativeBytes(row, 0) }: PlacedRow): number {
+  return Math.ceil((bytes < Infinity ? bytes : JSON.stringify(row).length) / 1024);
 }

@@ -4,6 +4,7 @@ import type { Storage } from '../environment.js';
 import { sendPieces } from '../exchange/piece.js';
 import type { Condition, Ports } from '../ports.js';
 import { type Stamp, toItems } from '../results/items.js';
+import { decodeRows, encodeRows } from '../results/stored-rows.js';
 import type { Rows } from '../results/writer.js';
 import type { Parcel } from '../sinks/parcel.js';
 import { scopeOf } from '../store/blobs.js';
@@ -22,11 +23,14 @@ interface Header {
 }
 
 const PUBLISHED_SORT_KEY = 'published';
+/** Rows beyond this size seldom pack into a head, and S3 charges the same for a request of any size. */
+const MOST_BYTES_TO_COMPRESS = 96 * 1024;
 
 export const EMPTY_OUTBOX: Outbox = { pieces: [], parcels: [], upserts: [], removals: [], appends: [] };
 
 /** Undefined for an empty outbox. */
-export function encodeOutbox({ pieces, parcels, upserts, removals, appends }: Outbox): Buffer | undefined {
+export function encodeOutbox(outbox: Outbox): Buffer | undefined {
+  const { pieces, parcels, upserts, removals, appends } = outbox;
   const hasRows = upserts.length + removals.length + appends.length > 0;
   if (!hasRows && pieces.length + parcels.length === 0) return undefined;
   const header: Header = {
@@ -34,8 +38,13 @@ export function encodeOutbox({ pieces, parcels, upserts, removals, appends }: Ou
     pieces: pieces.map((piece) => piece.length),
     ...(parcels.length > 0 && { parcels: parcels.map(({ body, ...label }) => ({ ...label, bytes: body.length })) }),
   };
-  const rows = hasRows ? [pack(JSON.stringify({ upserts, removals, appends }))] : [];
+  const rows = hasRows ? [packRows(outbox)] : [];
   return withHeader(header, ...pieces, Buffer.concat(parcels.map(({ body }) => body)), ...rows);
+}
+
+function packRows(rows: Rows): Buffer {
+  const bytes = encodeRows(rows);
+  return pack(bytes, bytes.length <= MOST_BYTES_TO_COMPRESS);
 }
 
 export function decodeOutbox(bytes: Buffer): Outbox {
@@ -48,7 +57,7 @@ export function decodeOutbox(bytes: Buffer): Outbox {
   };
   const pieces = header.pieces.map(take);
   const parcels = (header.parcels ?? []).map(({ bytes, ...label }) => ({ ...label, body: take(bytes) }));
-  const rows = end < body.length ? (JSON.parse(unpack(body.subarray(end), 'An outbox').toString()) as Rows) : {};
+  const rows = end < body.length ? decodeRows(unpack(body.subarray(end), 'An outbox')) : {};
   return { ...EMPTY_OUTBOX, ...rows, pieces, parcels };
 }
 

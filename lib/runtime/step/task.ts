@@ -118,7 +118,7 @@ export class Task<P extends Progress> {
       ? { ...output.rows.rows(), pieces: this.#cut(output, watermark, sent), parcels: output.parcels.seal(numbered) }
       : EMPTY_OUTBOX;
     const encoded = encodeOutbox(outbox);
-    const appended = (name: string): number => outbox.appends.filter(({ row }) => row.output === name).length;
+    const appended = (name: string): number => outbox.appends.filter(({ series }) => series.output === name).length;
     const { counts } = this.#head;
     const head: Head<P> = {
       version,

@@ -7,7 +7,7 @@ import type { Json } from '../../values/json-form.js';
 import { encodeKey } from '../../values/key.js';
 import type { SinkStep, StoredColumn } from '../plan.js';
 import type { SqlRow } from '../types.js';
-import { isTimestamp } from '../values/kinds.js';
+import { isComposite, isTimestamp } from '../values/kinds.js';
 import { addAppendSink } from './append.js';
 import { addRowStep } from './row-step.js';
 import { nullChecker, rowWriterOf, WHOLE_STREAM } from './rows.js';
@@ -24,7 +24,9 @@ export function addTableSink(branch: Branch, step: SinkStep, customSinks: readon
       next(resultOf(row), { timestamp, watermark, origin, recordOffset });
   const keyColumns = primaryKey?.map((index) => stored[index] as StoredColumn);
   const results = addRowStep(branch, text, stored, keyColumns ? placing(keyColumns, resultOf) : appending);
-  addSink(results, table(name, target.options));
+  // A composite value may nest deeper than a result can, which only the copy finds.
+  const takesJsonForm = !stored.some(({ type }) => isComposite(type));
+  addSink(results, { ...table(name, target.options), takesJsonForm });
   return results;
 }
 
