@@ -115,8 +115,9 @@ function tapeOf(values: readonly Json[]): Buffer {
   return Buffer.concat(tape.parts());
 }
 
-test('halves of a surrogate pair stay apart on a tape', () => {
-  for (const values of [HALVES, HALVES.toReversed()]) expect(new TapeReader(tapeOf([values])).read()).toEqual(values);
+test('text of every width comes back from a tape, and halves of a surrogate pair stay apart', () => {
+  for (const values of [['\x80é\xff'], ['é', '\u0100'], TEXTS, HALVES, HALVES.toReversed()])
+    expect(new TapeReader(tapeOf([values])).read()).toEqual(values);
 });
 
 test('a tape that is cut short is refused', () => {

@@ -26,13 +26,15 @@ const END_OF_FIELDS = 0;
 
 const LARGEST_COUNT = 2 ** 31 - 1;
 const LONGEST_CODE = 9;
+const BEYOND_LATIN1 = /[\u0100-\uffff]/;
+
+type Encoding = 'latin1' | 'utf8' | 'utf16le';
 
 interface Header {
   readonly names: readonly string[];
   readonly codeBytes: number;
   readonly stringBytes: number;
-  /** UTF-8 cannot hold half a surrogate pair. */
-  readonly encoding: 'utf8' | 'utf16le';
+  readonly encoding: Encoding;
 }
 
 export class TapeWriter {
@@ -58,7 +60,7 @@ export class TapeWriter {
 
   /** To be joined in this order. */
   parts(): Buffer[] {
-    const encoding = this.#strings.isWellFormed() ? 'utf8' : 'utf16le';
+    const encoding = encodingOf(this.#strings);
     const strings = Buffer.from(this.#strings, encoding);
     const header: Header = { names: this.#names, codeBytes: this.#end, stringBytes: strings.length, encoding };
     return [withHeader(header), this.#codes.subarray(0, this.#end), strings];
@@ -174,6 +176,12 @@ export class TapeReader {
       if (byte <= 0x7f) return count;
     }
   }
+}
+
+/** Latin-1 is a plain copy, and UTF-8 cannot hold half a surrogate pair. */
+function encodingOf(text: string): Encoding {
+  if (!BEYOND_LATIN1.test(text)) return 'latin1';
+  return text.isWellFormed() ? 'utf8' : 'utf16le';
 }
 
 function damaged(): StoredDataError {

@@ -43,8 +43,10 @@ export class RowWriter implements Revertible {
   readonly #deadLetters: Series;
   readonly #changes: Change[] = [];
   readonly #appends: Append[] = [];
+  /** The output of each late event and dead letter among them. */
+  readonly #rejected: string[] = [];
   readonly #repeatedRemovals: Removal[] = [];
-  #saved = [0, 0, 0];
+  #saved = [0, 0, 0, 0];
   #savedDivertedLate = 0;
   #lastFiring = new Map<string, { context: Context; rows: number }>();
   /** After an asynchronous step, a savepoint may fall between two rows of one firing. */
@@ -83,6 +85,11 @@ export class RowWriter implements Revertible {
 
   append(row: LateEvent | DeadLetter, time?: number): void {
     this.#append(row.output === LATE_OUTPUT ? this.#late : this.#deadLetters, row, time, undefined);
+    this.#rejected.push(row.output);
+  }
+
+  countOf(output: typeof LATE_OUTPUT | typeof DEAD_LETTER_OUTPUT): number {
+    return this.#rejected.filter((rejected) => rejected === output).length;
   }
 
   /** Runs `emit`, removes those of the earlier rows that it did not write again, and returns the rows it wrote. */
@@ -139,7 +146,7 @@ export class RowWriter implements Revertible {
   }
 
   get #lists(): unknown[][] {
-    return [this.#changes, this.#appends, this.#repeatedRemovals];
+    return [this.#changes, this.#appends, this.#rejected, this.#repeatedRemovals];
   }
 
   #seriesOf(output: string, { ttl, byWindow, spread }: Placement): Series {

@@ -118,7 +118,6 @@ export class Task<P extends Progress> {
       ? { ...output.rows.rows(), pieces: this.#cut(output, watermark, sent), parcels: output.parcels.seal(numbered) }
       : EMPTY_OUTBOX;
     const encoded = encodeOutbox(outbox);
-    const appended = (name: string): number => outbox.appends.filter(({ series }) => series.output === name).length;
     const { counts } = this.#head;
     const head: Head<P> = {
       version,
@@ -129,8 +128,8 @@ export class Task<P extends Progress> {
       numbered: Object.keys(numbered).length > 0 ? numbered : undefined,
       counts: {
         events: counts.events + events,
-        late: counts.late + appended(LATE_OUTPUT) + (output?.rows.divertedLate ?? 0),
-        deadLetters: counts.deadLetters + appended(DEAD_LETTER_OUTPUT),
+        late: counts.late + (output ? output.rows.countOf(LATE_OUTPUT) + output.rows.divertedLate : 0),
+        deadLetters: counts.deadLetters + (output?.rows.countOf(DEAD_LETTER_OUTPUT) ?? 0),
       },
       progress,
       store: await this.store.with(changes, this.#blobs, version, tuning),
