@@ -12,6 +12,7 @@ export interface Scaled {
 const POWERS: Whole[] = Array.from({ length: 120 }, (_, exponent) => whole(10n ** BigInt(exponent)));
 const NUMBER = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 const MAX_TEXT = 1000;
+const DIGITS_OF_SAFE_INTEGER = String(Number.MAX_SAFE_INTEGER).length;
 
 export function powerOfTen(exponent: number): Whole {
   return POWERS[exponent] ?? 10n ** BigInt(exponent);
@@ -32,6 +33,8 @@ export function rescale(digits: Whole, from: number, to: number): Whole {
 /** The nearest value of the type, or null where the whole part has too many digits. */
 export function fitDecimal(digits: Whole, scale: number, type: DecimalType): Whole | null {
   const fitted = rescale(digits, scale, type.scale);
+  // Comparing a number with a bigint is slow.
+  if (typeof fitted === 'number' && type.precision >= DIGITS_OF_SAFE_INTEGER) return fitted;
   return magnitude(fitted) < powerOfTen(type.precision) ? fitted : null;
 }
 
