@@ -1,10 +1,13 @@
+export const FNV_BASIS = 0x811c9dc5 | 0;
+export const FNV_PRIME = 0x01000193;
+
 /**
  * A 32-bit hash of text: FNV-1a over UTF-16 code units, then mixed so that every bit is usable.
- * It places keys in tasks and in stored filters, so it is part of the stored format.
+ * It places keys in tasks, so it is part of the stored format.
  */
 export function hashText(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  let hash = FNV_BASIS;
+  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), FNV_PRIME);
   return mix(hash);
 }
 

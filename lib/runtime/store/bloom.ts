@@ -1,34 +1,34 @@
 import { mix } from '../../values/hash.js';
-import { filterHashOf } from './group.js';
 
-// About one false hit in a hundred. It spares a new key from reading a page of every run.
-const BITS_PER_KEY = 10;
+// A filter spares a new key from reading a page of every run.
+
 const PROBES = 6;
 
-export function buildFilter(keys: readonly string[]): Buffer {
-  const filter = Buffer.alloc(Math.ceil((keys.length * BITS_PER_KEY) / 8));
-  for (const key of keys) {
-    const hash = filterHashOf(key);
-    const stride = mix(hash);
-    for (let probe = 0; probe < PROBES; probe++) {
-      const bit = bitOf(filter, hash + probe * stride);
+export function buildFilter(hashes: Int32Array, bitsPerKey: number): Buffer {
+  const filter = Buffer.alloc(Math.ceil((hashes.length * bitsPerKey) / 8));
+  const scale = scaleOf(filter);
+  for (let index = 0; index < hashes.length; index++) {
+    let hash = hashes[index] as number;
+    const stride = mix(hash) | 0;
+    for (let probe = 0; probe < PROBES; probe++, hash = (hash + stride) | 0) {
+      const bit = ((hash >>> 1) * scale) | 0;
       filter[bit >>> 3] = (filter[bit >>> 3] as number) | (1 << (bit & 7));
     }
   }
   return filter;
 }
 
-/** `hash` is `filterHashOf` of the key. */
-export function mayContain(filter: Buffer, hash: number): boolean {
-  const stride = mix(hash);
-  for (let probe = 0; probe < PROBES; probe++) {
-    const bit = bitOf(filter, hash + probe * stride);
+export function mayContain(filter: Buffer, keyHash: number): boolean {
+  const scale = scaleOf(filter);
+  const stride = mix(keyHash) | 0;
+  for (let probe = 0, hash = keyHash; probe < PROBES; probe++, hash = (hash + stride) | 0) {
+    const bit = ((hash >>> 1) * scale) | 0;
     if (((filter[bit >>> 3] as number) & (1 << (bit & 7))) === 0) return false;
   }
   return true;
 }
 
-/** Scales 32 bits to the filter's length, which is much cheaper than a remainder. */
-function bitOf(filter: Buffer, hash: number): number {
-  return Math.floor(((hash >>> 0) * filter.length) / 2 ** 29);
+/** Scales 31 bits to the filter's length, which is much cheaper than a remainder. */
+function scaleOf(filter: Buffer): number {
+  return filter.length / 2 ** 28;
 }

@@ -1,14 +1,18 @@
 import { pack } from '../envelope.js';
 import type { Tuning } from '../tuning.js';
 import type { Blobs } from './blobs.js';
-import { packFile } from './file.js';
-import { DELETED, type Entry, sizeOf } from './page.js';
-import { type CatalogEntry, isMerge, type Layer, type Merge, MergedEntries, type Run, type RunReader } from './runs.js';
+import { HashedPage } from './hashed-page.js';
+import { MergedEntries } from './merge.js';
+import { packFile } from './pack-file.js';
+import { PageBuilder } from './page-builder.js';
+import { type CatalogEntry, isMerge, type Layer, type Merge, type Run, type RunReader } from './runs.js';
 
 /** Runs of like size are merged once there are this many, so a byte is rewritten once per fourfold growth. */
 const FAN_IN = 4;
 /** Merge work allowed for each byte written. It exceeds the number of sizes, so merging keeps up. */
 const WORK_PER_BYTE = 12;
+/** Runs up to this size stay in the cache as they are written: they are the most read, and the soonest merged. */
+const CACHE_SHARE_OF_RUN = 1 / 8;
 
 /** Writes runs and merges them, doing work in proportion to what a step wrote and never to all the state. */
 export class Compactor {
@@ -25,8 +29,8 @@ export class Compactor {
   }
 
   /** Puts sorted entries on top of the layers. */
-  async add(layers: readonly Layer[], entries: readonly Entry[]): Promise<Layer[]> {
-    const run = await this.#append({ size: 0 }, entries, true);
+  async add(layers: readonly Layer[], entries: HashedPage): Promise<Layer[]> {
+    const run = await this.#append({ size: 0 }, entries, true, entries.page.size);
     const result: Layer[] = [run, ...layers];
     for (let budget = Math.max(this.#tuning.fileBytes, WORK_PER_BYTE * run.size); budget > 0; ) {
       const at = nextMerge(result);
@@ -38,37 +42,49 @@ export class Compactor {
     return result;
   }
 
+  /** For a run that the next head will not name. */
+  async discard(run: Run): Promise<void> {
+    for (const file of await this.#reader.filesOf(run)) {
+      this.#blobs.discard(file);
+      this.#reader.open(file).forget();
+    }
+    if (run.catalog) this.#blobs.discard(run.catalog);
+  }
+
   async #advance(merge: Merge, isOldest: boolean): Promise<{ layer: Layer; work: number }> {
-    const entries: Entry[] = [];
+    const { fileBytes, pageBytes } = this.#tuning;
+    const inputSize = merge.inputs.reduce((size, run) => size + run.size, 0);
+    const builder = new PageBuilder(Math.min(inputSize, fileBytes + pageBytes));
     let work = 0;
-    const sources = merge.inputs.map((run) => this.#reader.pagesFrom(run, merge.cursor));
-    const cursor = await new MergedEntries(sources).drain((entry) => {
-      if (work >= this.#tuning.fileBytes) return false;
-      work += sizeOf(entry);
-      if (!isOldest || entry[1] !== DELETED) entries.push(entry);
+    const sources = merge.inputs.map((run) => this.#reader.pagesToMerge(run, merge.cursor));
+    const cursor = await new MergedEntries(sources).drainPlaces((page, at) => {
+      if (work >= fileBytes) return false;
+      work += page.sizeAt(at);
+      if (!isOldest || !page.isDeletedAt(at)) builder.add(page, at);
       return true;
     });
-    const output = await this.#append(merge.output, entries, cursor === undefined);
+    const output = await this.#append(merge.output, new HashedPage(builder.finish()), cursor === undefined, inputSize);
     if (cursor !== undefined) return { layer: { ...merge, output, cursor }, work };
-    for (const blob of await this.#reader.blobsOf(merge.inputs)) this.#blobs.discard(blob);
+    for (const run of merge.inputs) await this.discard(run);
     return { layer: output, work };
   }
 
-  async #append(run: Run, entries: readonly Entry[], isLast: boolean): Promise<Run> {
-    if (entries.length === 0) return run;
+  /** `fullSize` is the most that the run will come to. */
+  async #append(run: Run, entries: HashedPage, isLast: boolean, fullSize: number): Promise<Run> {
+    const { page } = entries;
+    if (page.count === 0) return run;
+    const { fileBytes, pageBytes, cacheBytes } = this.#tuning;
     const files = [...(await this.#reader.filesOf(run))];
-    let size = run.size;
-    let first = 0;
-    let sizeAtFirst = size;
-    entries.forEach((entry, index) => {
-      size += sizeOf(entry);
-      if (size - sizeAtFirst < this.#tuning.fileBytes && index < entries.length - 1) return;
-      const { bytes, indexAt } = packFile(entries.slice(first, index + 1), this.#tuning.pageBytes);
-      files.push({ ...this.#blobs.add(this.#version, bytes), indexAt, lastKey: entry[0] });
-      first = index + 1;
-      sizeAtFirst = size;
-    });
+    for (let first = 0, end = 0; first < page.count; first = end) {
+      end = page.endOfStretch(first, fileBytes);
+      const part = end - first === page.count ? entries : new HashedPage(page.slice(first, end));
+      const { bytes, indexAt } = packFile(part, pageBytes);
+      const file = { ...this.#blobs.add(this.#version, bytes), indexAt, lastKey: page.keyAt(end - 1) };
+      if (part === entries && fullSize <= CACHE_SHARE_OF_RUN * cacheBytes) this.#reader.open(file).remember(part);
+      files.push(file);
+    }
     if (run.catalog) this.#blobs.discard(run.catalog);
+    const size = run.size + page.size;
     if (files.length > 1 || !isLast)
       return { size, catalog: this.#blobs.add(this.#version, pack(JSON.stringify(files))) };
     const { lastKey: _, ...file } = files[0] as CatalogEntry;

@@ -1,8 +1,11 @@
 import { inParallel } from '../calls.js';
 import { unpack } from '../envelope.js';
 import type { BlobReader, BlobRef } from './blobs.js';
-import { FileReader, type FileRef, type StoreCache, type Wanted } from './file.js';
-import { countBelow, type Entry, type Page, seek } from './page.js';
+import { FileReader, type FileRef, type StoreCache } from './file.js';
+import type { HashedPage } from './hashed-page.js';
+import type { PagePart } from './merge.js';
+import { countBelow } from './page.js';
+import type { Level, Search } from './search.js';
 
 /** Sorted entries in one file, or in several that a catalog lists. */
 export interface Run {
@@ -27,14 +30,11 @@ export interface CatalogEntry extends FileRef {
   readonly lastKey?: string;
 }
 
-/** Yields pages in key order. */
-export type PageSource = AsyncIterator<Page> | Iterator<Page>;
-
 export function isMerge(layer: Layer): layer is Merge {
   return 'cursor' in layer;
 }
 
-/** Each run that a read consults, with the lowest key it answers for. */
+/** Each run that a read consults, newest first, with the lowest key it answers for. */
 export function segmentsOf(layers: readonly Layer[]): { run: Run; from: string }[] {
   return layers.flatMap((layer) =>
     isMerge(layer)
@@ -70,79 +70,44 @@ export class RunReader {
     return [...runs.flatMap((run) => run.catalog ?? []), ...files.flat()];
   }
 
-  async lookUp(run: Run, wanted: readonly Wanted[]): Promise<Entry[]> {
-    const files = await this.filesOf(run);
-    const byFile = new Map<FileRef, Wanted[]>();
-    for (const one of wanted) {
-      const file = files[fileOf(files, one[0])];
-      if (file) byFile.get(file)?.push(one) ?? byFile.set(file, [one]);
-    }
-    return (await inParallel([...byFile], ([file, keys]) => this.#open(file).lookUp(keys), 8)).flat();
+  /** All the run's entries, if it is one file that this container wrote and still has. */
+  written({ file }: Run): HashedPage | undefined {
+    return file && this.open(file).written;
   }
 
-  async lookUpGroups(run: Run, wanted: readonly Wanted[], large: Set<string>): Promise<Entry[]> {
+  async lookUp(run: Run, searches: readonly Search[], level: Level): Promise<void> {
     const files = await this.filesOf(run);
-    const shares = files.map((file) => ({ file, groups: [] as Wanted[] }));
-    for (const one of wanted) {
-      let at = fileOf(files, one[0]);
-      do shares[at]?.groups.push(one);
-      while (files[at++]?.lastKey?.startsWith(one[0]));
+    const bounds = boundsOf(files);
+    const shares = files.map((file) => ({ file, share: [] as Search[] }));
+    for (const search of searches) {
+      if (!search.needs(level)) continue;
+      let at = countBelow(bounds, search.key);
+      do shares[at]?.share.push(search);
+      while (at < bounds.length && search.goesPast(bounds[at++] as string));
     }
-    const found: Entry[] = [];
-    const asked = shares.filter(({ groups }) => groups.length > 0);
-    await inParallel(asked, ({ file, groups }) => this.#open(file).lookUpGroups(groups, found, large), 8);
-    return found;
+    const asked = shares.filter(({ share }) => share.length > 0);
+    await inParallel(asked, ({ file, share }) => this.open(file).lookUp(share, level), 8);
   }
 
-  async *pagesFrom(run: Run, from: string): AsyncGenerator<Page> {
-    const files = await this.filesOf(run);
-    for (const file of files.slice(fileOf(files, from))) {
-      for await (const page of this.#open(file).pagesFrom(from)) {
-        yield (page[0] as string) < from ? page.slice(seek(page, from)) : page;
-      }
-    }
+  async *pagesFrom(run: Run, from: string): AsyncGenerator<PagePart> {
+    for (const file of await this.#filesFrom(run, from)) yield* this.open(file).pagesFrom(from);
   }
 
-  #open(file: FileRef): FileReader {
+  async *pagesToMerge(run: Run, from: string): AsyncGenerator<PagePart> {
+    for (const file of await this.#filesFrom(run, from)) yield* this.open(file).pagesToMerge(from);
+  }
+
+  open(file: FileRef): FileReader {
     return new FileReader(file, this.#blobs, this.#cache);
   }
+
+  async #filesFrom(run: Run, from: string): Promise<readonly CatalogEntry[]> {
+    const files = await this.filesOf(run);
+    return files.slice(countBelow(boundsOf(files), from));
+  }
 }
 
-function fileOf(files: readonly CatalogEntry[], key: string): number {
-  return countBelow(files.length, (index) => files[index]?.lastKey ?? key, key);
-}
-
-/** Merges sorted sources. Where several hold a key, the first source wins. */
-export class MergedEntries {
-  readonly #heads: { source: PageSource; page: Page; at: number; isDone: boolean }[];
-
-  constructor(sources: readonly PageSource[]) {
-    this.#heads = sources.map((source) => ({ source, page: [], at: 0, isDone: false }));
-  }
-
-  /** Passes entries to `take` until it declines one, whose key is returned, or until there are no more. */
-  async drain(take: (entry: Entry) => boolean): Promise<string | undefined> {
-    for (;;) {
-      if (this.#heads.some((head) => !head.isDone && head.at >= head.page.length)) await this.#refill();
-      let key: string | undefined;
-      let text = '';
-      for (const { page, at } of this.#heads) {
-        const candidate = page[at];
-        if (candidate === undefined || (key !== undefined && candidate >= key)) continue;
-        key = candidate;
-        text = page[at + 1] as string;
-      }
-      if (key === undefined || !take([key, text])) return key;
-      for (const head of this.#heads) if (head.page[head.at] === key) head.at += 2;
-    }
-  }
-
-  async #refill(): Promise<void> {
-    await inParallel(this.#heads, async (head) => {
-      while (!head.isDone && head.at >= head.page.length) {
-        const next = await head.source.next();
-        Object.assign(head, next.done ? { isDone: true } : { page: next.value, at: 0 });
-      }
-    });
-  }
+/** The last key of each file, where a catalog gives it. */
+function boundsOf(files: readonly CatalogEntry[]): string[] {
+  return files.flatMap(({ lastKey }) => lastKey ?? []);
 }

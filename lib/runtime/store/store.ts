@@ -1,12 +1,16 @@
-import { hashText } from '../../values/hash.js';
 import { inParallel } from '../calls.js';
+import { pack, unpack } from '../envelope.js';
 import type { Tuning } from '../tuning.js';
 import type { BlobReader, BlobRef, Blobs } from './blobs.js';
 import { Compactor } from './compaction.js';
-import type { StoreCache, Wanted } from './file.js';
-import { filterHashOf, groupOf } from './group.js';
-import { DELETED, type Entry, packPage, sizeOf, unpackPage } from './page.js';
-import { isMerge, type Layer, MergedEntries, RunReader, segmentsOf } from './runs.js';
+import { lookUpIn, type StoreCache } from './file.js';
+import { filterHashOf } from './group.js';
+import { HashedPage } from './hashed-page.js';
+import { MergedEntries, mergePages, sourceOf } from './merge.js';
+import { DELETED, type Entry, Page } from './page.js';
+import { sortedPageOf } from './page-builder.js';
+import { isMerge, type Layer, type Run, RunReader, segmentsOf } from './runs.js';
+import { GroupSearch, KeySearch, type Level, type Search } from './search.js';
 
 /** What a head holds of its task's state. */
 export interface StoreRoot {
@@ -19,81 +23,73 @@ export const EMPTY_STORE: StoreRoot = { recent: undefined, layers: [] };
 
 /** No real page compresses better than this, so a larger one is not worth packing to find out. */
 const BEST_COMPRESSION = 20;
-const LARGEST_WHOLE = 1024 * 1024;
+const IN_THE_HEAD: Level = { age: -1, from: '' };
 
 /** An immutable, sorted map from cell keys to encoded values: a log-structured tree whose root is in the head. */
 export class Store {
   readonly #root: StoreRoot;
   readonly #reader: RunReader;
-  readonly #recent = new Map<string, string>();
-  /** The newest run's entries in order, if this container wrote it and it is small. */
-  readonly #newest: ReadonlyMap<string, string> | undefined;
-  readonly #cache: StoreCache;
+  readonly #recent: HashedPage | undefined;
+  /** The first layer, unless that is a merge. */
+  readonly #top: Run | undefined;
+  /** Its entries, if they are in memory. */
+  readonly #topEntries: HashedPage | undefined;
 
   constructor(root: StoreRoot, blobs: BlobReader, cache: StoreCache) {
+    const [top] = root.layers;
     this.#root = root;
     this.#reader = new RunReader(blobs, cache);
-    this.#cache = cache;
-    this.#newest = cache.get(nameOfWhole(blobs, root.layers[0])) as Map<string, string> | undefined;
-    const page = root.recent ? unpackPage(root.recent, `The head of ${blobs.scope}`) : [];
-    for (let at = 0; at < page.length; at += 2) this.#recent.set(page[at] as string, page[at + 1] as string);
+    this.#recent = root.recent && new HashedPage(new Page(unpack(root.recent, `The head of ${blobs.scope}`)));
+    this.#top = top && !isMerge(top) ? top : undefined;
+    this.#topEntries = this.#top && this.#reader.written(this.#top);
   }
 
   /** The key's text, if that is known without reading anything. */
   peek(key: string): string | undefined {
-    return this.#recent.get(key) ?? this.#newest?.get(key) ?? (this.#root.layers.length === 0 ? DELETED : undefined);
+    const otherwise = this.#root.layers.length === 0 ? DELETED : undefined;
+    if (!this.#recent && !this.#topEntries) return otherwise;
+    const hash = filterHashOf(key);
+    return this.#recent?.get(key, hash) ?? this.#topEntries?.get(key, hash) ?? otherwise;
   }
 
-  /** A text for every key, which is DELETED where there is no value. */
+  /** The text of each key, which is DELETED where there is no value. */
+  async getAll(keys: readonly string[]): Promise<string[]> {
+    const searches = keys.map((key) => new KeySearch(key));
+    await this.#lookUp(searches);
+    return searches.map(({ text }) => text);
+  }
+
+  /** `getAll`, by key. */
   async getMany(keys: Iterable<string>): Promise<Map<string, string>> {
-    const found = new Map<string, string>();
-    const wanted: Wanted[] = [];
-    for (const key of keys) {
-      const text = this.peek(key);
-      found.set(key, text ?? DELETED);
-      if (text === undefined) wanted.push([key, filterHashOf(key)]);
-    }
-    if (wanted.length === 0) return found;
-    // All runs at once: one round of waiting matters more than the few pages that an early hit would spare.
-    const hits = await inParallel(segmentsOf(this.#root.layers), ({ run, from }) =>
-      this.#reader.lookUp(run, from ? wanted.filter(([key]) => key >= from) : wanted),
-    );
-    for (const entries of hits.reverse()) for (const [key, text] of entries) found.set(key, text);
-    return found;
+    const all = [...keys];
+    const texts = await this.getAll(all);
+    return new Map(all.map((key, index) => [key, texts[index] as string]));
   }
 
   /** For each group its values in key order, or undefined if it is too large to be loaded along with others. */
   async getSmallGroups(groups: readonly string[]): Promise<(readonly Entry[] | undefined)[]> {
-    const wanted = groups.map((group): Wanted => [group, hashText(group)]);
-    const large = new Set<string>();
-    const hits = await inParallel(segmentsOf(this.#root.layers), async ({ run, from }) =>
-      (await this.#reader.lookUpGroups(run, wanted, large)).filter(([key]) => key >= from),
-    );
-    const found = new Map<string, Entry[]>();
-    for (const entry of sorted(new Map([...hits.reverse().flat(), ...this.#recent]))) {
-      const group = groupOf(entry[0]);
-      if (entry[1] !== DELETED) found.get(group)?.push(entry) ?? found.set(group, [entry]);
-    }
-    return groups.map((group) => (large.has(group) ? undefined : (found.get(group) ?? [])));
+    const searches = groups.map((group) => new GroupSearch(group));
+    await this.#lookUp(searches);
+    return searches.map((search) => search.entries());
   }
 
   /** Entries at or after `from` in key order, deletions included. */
   entriesFrom(from: string): MergedEntries {
-    const recent = [...this.#recent].filter(([key]) => key >= from).flat();
+    const recent = this.#recent?.page;
     const runs = segmentsOf(this.#root.layers).map((segment) =>
       this.#reader.pagesFrom(segment.run, segment.from > from ? segment.from : from),
     );
-    return new MergedEntries([[recent].values(), ...runs]);
+    return new MergedEntries(recent ? [sourceOf(recent, recent.seek(from)), ...runs] : runs);
   }
 
   /** Up to `limit` values whose keys start with `prefix`, from `from` on, and the key at which to go on. */
   async scan(prefix: string, from: string, limit: number): Promise<{ entries: Entry[]; next: string | undefined }> {
     const entries: Entry[] = [];
-    const next = await this.entriesFrom(from > prefix ? from : prefix).drain((entry) => {
-      if (!entry[0].startsWith(prefix)) return false;
-      if (entry[1] === DELETED) return true;
+    const next = await this.entriesFrom(from > prefix ? from : prefix).drainPlaces((page, at) => {
+      if (!page.startsWithAt(at, prefix)) return false;
+      if (page.isDeletedAt(at)) return true;
       if (entries.length === limit) return false;
-      entries.push(entry);
+      entries.push([page.keyAt(at), page.textAt(at)]);
       return true;
     });
     return { entries, next: next?.startsWith(prefix) ? next : undefined };
@@ -107,74 +103,55 @@ export class Store {
   async with(changes: ReadonlyMap<string, string>, blobs: Blobs, version: number, tuning: Tuning): Promise<StoreRoot> {
     if (changes.size === 0) return this.#root;
     const { layers } = this.#root;
-    const fresh = this.#recent.size === 0 && layers.length > 0 ? (changes as Map<string, string>) : new Map(changes);
-    for (const [key, text] of this.#recent) if (!changes.has(key)) fresh.set(key, text);
-    if (layers.length === 0) for (const [key, text] of changes) if (text === DELETED) fresh.delete(key);
-    if (fresh.size === 0) return EMPTY_STORE;
-    if (this.#mayFitInline(fresh, tuning)) {
-      const recent = packPage(sorted(fresh));
+    const fresh = await over(sortedPageOf(changes), this.#recent?.page, layers.length === 0);
+    if (fresh.count === 0) return EMPTY_STORE;
+    if (fresh.size <= this.#mostInline(tuning)) {
+      const recent = pack(fresh.content());
       if (recent.length <= tuning.inlineStateBytes) return { recent, layers };
     }
-    const replacing = this.#overNewest(fresh, layers.length === 1);
-    const entries = replacing ?? sorted(fresh);
-    const below = replacing ? layers.slice(1) : layers;
-    this.#cache.delete(nameOfWhole(blobs, layers[0]));
-    if (entries.length === 0) return { recent: undefined, layers: below };
-    const added = await new Compactor(blobs, this.#reader, tuning, version).add(below, entries);
-    const [top] = added;
-    // Unless it has been merged with others already.
-    if (
-      top &&
-      !isMerge(top) &&
-      top.file &&
-      added.length === below.length + 1 &&
-      added[1] === below[0] &&
-      top.size <= LARGEST_WHOLE
-    ) {
-      this.#cache.set(nameOfWhole(blobs, top), new Map(entries), { size: top.size + 80 * entries.length });
-    }
-    return { recent: undefined, layers: added };
+    const compactor = new Compactor(blobs, this.#reader, tuning, version);
+    const entries = new HashedPage(fresh);
+    const replacement = await this.#replacementOfTop(entries);
+    if (!replacement) return { recent: undefined, layers: await compactor.add(layers, entries) };
+    await compactor.discard(this.#top as Run);
+    const below = layers.slice(1);
+    return { recent: undefined, layers: replacement.page.count > 0 ? await compactor.add(below, replacement) : below };
   }
 
-  /** Goes by how well the newest run packed, if there is one to go by. */
-  #mayFitInline(entries: ReadonlyMap<string, string>, { inlineStateBytes }: Tuning): boolean {
-    const [top] = this.#root.layers;
-    const compression = top && !isMerge(top) && top.file ? (1.25 * top.size) / top.file.indexAt : BEST_COMPRESSION;
-    let room = inlineStateBytes * Math.min(BEST_COMPRESSION, compression);
-    for (const entry of entries) {
-      room -= sizeOf(entry);
-      if (room < 0) return false;
-    }
-    return true;
+  async #lookUp(searches: readonly Search[]): Promise<void> {
+    if (this.#recent) lookUpIn(this.#recent, searches, IN_THE_HEAD);
+    const toRead = segmentsOf(this.#root.layers).flatMap(({ run, from }, age) => {
+      const written = this.#reader.written(run);
+      if (written) lookUpIn(written, searches, { age, from });
+      return written ? [] : { run, level: { age, from } };
+    });
+    // All these at once: one round of waiting matters more than the few pages that an early hit would spare.
+    const needed = toRead.filter(({ level }) => searches.some((search) => search.needs(level)));
+    if (needed.length > 0) await inParallel(needed, ({ run, level }) => this.#reader.lookUp(run, searches, level));
+  }
+
+  /** The most bytes that may pack small enough for the head. It goes by how well the newest run packed. */
+  #mostInline({ inlineStateBytes }: Tuning): number {
+    const top = this.#top;
+    const compression = top?.file ? (1.25 * top.size) / top.file.indexAt : BEST_COMPRESSION;
+    return inlineStateBytes * Math.min(BEST_COMPRESSION, compression);
   }
 
   /** Where the same cells change step after step, one run can replace the last, and nothing piles up to be merged. */
-  #overNewest(fresh: ReadonlyMap<string, string>, isOldest: boolean): Entry[] | undefined {
-    const newest = this.#newest;
-    if (!newest) return undefined;
-    const entries: Entry[] = [];
-    let spare = 0;
-    newest.forEach((old, key) => {
-      const text = fresh.get(key);
-      entries.push([key, text ?? old]);
-      spare += text === undefined ? -3 * (key.length + old.length) : key.length + text.length;
-    });
+  async #replacementOfTop(fresh: HashedPage): Promise<HashedPage | undefined> {
+    const top = this.#topEntries;
+    if (!top) return undefined;
+    const { here, there } = top.overlapWith(fresh);
+    const carried = top.page.size - here;
     // What is carried over unchanged may add a third at most.
-    if (spare < 0) return undefined;
-    const known = entries.length;
-    fresh.forEach((text, key) => {
-      if (!newest.has(key)) entries.push([key, text]);
-    });
-    if (entries.length > known) entries.sort((a, b) => (a[0] < b[0] ? -1 : 1));
-    return isOldest ? entries.filter((entry) => entry[1] !== DELETED) : entries;
+    if (3 * carried > there) return undefined;
+    const page = await over(fresh.page, carried > 0 ? top.page : undefined, this.#root.layers.length === 1);
+    return page === fresh.page ? fresh : new HashedPage(page);
   }
 }
 
-function sorted(entries: ReadonlyMap<string, string>): Entry[] {
-  // Without a comparator, sorting stays inside the engine and is several times faster.
-  return [...entries.keys()].sort().map((key): Entry => [key, entries.get(key) as string]);
-}
-
-function nameOfWhole({ scope }: BlobReader, layer: Layer | undefined): string {
-  return `${scope}/${layer && !isMerge(layer) ? layer.file?.id : undefined}#whole`;
+/** The entries of both pages. The oldest entries of all need no deletions among them. */
+async function over(newer: Page, older: Page | undefined, isOldest: boolean): Promise<Page> {
+  if (!older && !(isOldest && newer.hasDeletions())) return newer;
+  return mergePages(older ? [newer, older] : [newer], !isOldest);
 }
