@@ -1,67 +1,13 @@
-import type { KeyedContext, Origin } from '../../operators/context.js';
-import { copyValue, decodeValue } from '../../values/codec.js';
+import type { KeyedContext } from '../../operators/context.js';
+import { decodeValue } from '../../values/codec.js';
 import { decodeKey } from '../../values/key.js';
-import { pack, splitHeader, unpack } from '../envelope.js';
-import { type Column, columnReader, packColumn } from './column.js';
-import { ownerOf } from './piece.js';
-
-/** An event, or the accumulator of several, with its value already encoded. */
-export interface Outgoing {
-  readonly context: KeyedContext;
-  readonly text: string;
-  /** The sender's watermark when it was sent. It trails the one in the context where that is a faster shard's. */
-  readonly progress: number;
-}
-
-/** Partials come first, then events. */
-interface Header {
-  /** No later frame from this sender holds an event that met a lower watermark. */
-  readonly watermark: number;
-  readonly stateVersion: number;
-  readonly partials: number;
-  readonly keys: readonly string[];
-  readonly origins: readonly (Origin | null)[];
-  readonly length: number;
-  readonly key: Column;
-  readonly origin: Column;
-  readonly timestamp: Column;
-  readonly met: Column;
-  /** How far the sender's own watermark was behind `met`. */
-  readonly lag: Column;
-  readonly retraction: Column;
-  readonly recordOffset: Column;
-}
+import { splitHeader, unpack } from '../envelope.js';
+import { columnReader } from './column.js';
+import type { FrameHeader } from './elements.js';
 
 const CONTEXT_BYTES = 100;
 
-/** All that one step sends to one task. */
-function packFrame(
-  partials: readonly Outgoing[],
-  events: readonly Outgoing[],
-  watermark: number,
-  stateVersion: number,
-): Buffer {
-  const all = partials.concat(events);
-  const keys = new Dictionary<string>();
-  const origins = new Dictionary<Origin | null>();
-  const header: Header = {
-    watermark,
-    stateVersion,
-    partials: partials.length,
-    keys: keys.values,
-    origins: origins.values,
-    length: all.length,
-    key: packColumn(all, ({ context }) => keys.indexOf(context.keyText)),
-    origin: packColumn(all, ({ context }) => origins.indexOf(context.origin ?? null)),
-    timestamp: packColumn(all, ({ context }) => context.timestamp),
-    met: packColumn(all, ({ context }) => context.watermark),
-    lag: packColumn(all, ({ context, progress }) => context.watermark - progress),
-    retraction: packColumn(all, ({ context }) => (context.isRetraction ? 1 : 0)),
-    recordOffset: packColumn(all, ({ context }) => context.recordOffset),
-  };
-  return pack(`${JSON.stringify(header)}\n[${all.map(({ text }) => text).join(',')}]`);
-}
-
+/** All that one step sends to one task. A value is decoded only when it is asked for, so that it can die young. */
 export class Frame {
   readonly watermark: number;
   readonly stateVersion: number;
@@ -70,66 +16,50 @@ export class Frame {
   readonly contexts: readonly KeyedContext[];
   /** Roughly what it takes in memory. */
   readonly bytes: number;
-  readonly #text: string;
   /** For each element, the sender's watermark when it was sent. */
   readonly progress: readonly number[];
-  #values: unknown[] | undefined;
-  #originals: unknown[] | undefined;
-  readonly #isTaken: Uint8Array;
+  /** A line for each value. */
+  readonly #lines: string;
+  readonly #starts = [0];
+  /** Values that have been looked at, and not taken since. */
+  #peeked: unknown[] | undefined;
 
   constructor(packed: Uint8Array) {
-    const [header, body] = splitHeader<Header>(unpack(packed, 'A frame'));
+    const [header, body] = splitHeader<FrameHeader>(unpack(packed, 'A frame'));
     this.watermark = header.watermark;
     this.stateVersion = header.stateVersion;
     this.partials = header.partials;
-    this.bytes = body.length + CONTEXT_BYTES * header.length;
-    this.#text = body.toString();
-    this.#isTaken = new Uint8Array(header.length);
-    const keys = header.keys.map(decodeKey);
-    const key = columnReader(header.key);
-    const origin = columnReader(header.origin);
-    const timestamp = columnReader(header.timestamp);
-    const met = columnReader(header.met);
-    const lag = columnReader(header.lag);
-    const retraction = columnReader(header.retraction);
-    const recordOffset = columnReader(header.recordOffset);
-    const contexts: KeyedContext[] = [];
-    const progress: number[] = [];
-    while (contexts.length < header.length) {
-      const place = key() as number;
-      const watermark = met() as number;
-      progress.push(watermark - (lag() as number));
-      contexts.push({
-        timestamp: timestamp(),
-        watermark,
-        origin: header.origins[origin() as number] ?? undefined,
-        recordOffset: recordOffset(),
-        key: keys[place],
-        keyText: header.keys[place] as string,
-        isRetraction: retraction() === 1 || undefined,
-      });
-    }
-    this.contexts = contexts;
-    this.progress = progress;
+    this.bytes = body.length - header.keyBytes + CONTEXT_BYTES * header.length;
+    const lines = body.toString('utf8', header.keyBytes);
+    for (let end = lines.indexOf('\n'); end >= 0; end = lines.indexOf('\n', end + 1)) this.#starts.push(end + 1);
+    this.#lines = lines;
+    [this.contexts, this.progress] = contextsOf(header, body.toString('utf8', 0, header.keyBytes - 1).split('\n'));
   }
 
   /** A copy of the element's value that nobody has had, since user code may have changed an earlier one. */
   take(index: number): unknown {
-    if (this.#isTaken[index]) return copyValue(this.peek(index));
-    this.#isTaken[index] = 1;
-    this.#values ??= decodeValue(this.#text) as unknown[];
-    return this.#values[index];
+    const peeked = this.#peeked;
+    const value = peeked?.[index];
+    if (!peeked || value === undefined) return decodeValue(this.textOf(index));
+    peeked[index] = undefined;
+    return value;
   }
 
-  /** The element's value, only to be looked at. */
+  /** The element's value, only to be looked at, and only until it is taken. */
   peek(index: number): unknown {
-    this.#originals ??= decodeValue(this.#text) as unknown[];
-    return this.#originals[index];
+    this.#peeked ??= new Array(this.contexts.length).fill(undefined);
+    this.#peeked[index] ??= decodeValue(this.textOf(index));
+    return this.#peeked[index];
+  }
+
+  /** The element's value as `encodeValue` gives it. */
+  textOf(index: number): string {
+    return this.#lines.slice(this.#starts[index], (this.#starts[index + 1] as number) - 1);
   }
 
   /** For each element, a watermark that nothing from it onwards is behind. Asynchronous steps send out of turn. */
   reached(): number[] {
-    const reached = [...this.progress];
+    const reached = this.progress.slice();
     for (let index = reached.length - 2; index >= 0; index--) {
       reached[index] = Math.min(reached[index] as number, reached[index + 1] as number);
     }
@@ -137,35 +67,30 @@ export class Frame {
   }
 }
 
-/** Packs a frame for each task that owns any of the keys, by the task's index. */
-export function packFrames(
-  partials: readonly Outgoing[],
-  events: readonly Outgoing[],
-  parallelism: number,
-  { watermark, stateVersion }: Pick<Frame, 'watermark' | 'stateVersion'>,
-): Map<number, Buffer> {
-  const shares = Array.from({ length: parallelism }, () => ({ partials: [] as Outgoing[], events: [] as Outgoing[] }));
-  for (const partial of partials) shares[ownerOf(partial.context.keyText, parallelism)]?.partials.push(partial);
-  for (const event of events) shares[ownerOf(event.context.keyText, parallelism)]?.events.push(event);
-  const frames = new Map<number, Buffer>();
-  shares.forEach((share, index) => {
-    if (share.partials.length + share.events.length === 0) return;
-    frames.set(index, packFrame(share.partials, share.events, watermark, stateVersion));
-  });
-  return frames;
-}
-
-/** Numbers values in the order in which they first come. */
-class Dictionary<T> {
-  readonly values: T[] = [];
-  readonly #places = new Map<T, number>();
-
-  indexOf(value: T): number {
-    let place = this.#places.get(value);
-    if (place === undefined) {
-      place = this.values.push(value) - 1;
-      this.#places.set(value, place);
-    }
-    return place;
+function contextsOf(header: FrameHeader, keyTexts: readonly string[]): [contexts: KeyedContext[], progress: number[]] {
+  const keys = keyTexts.map(decodeKey);
+  const key = columnReader(header.key);
+  const origin = columnReader(header.origin);
+  const timestamp = columnReader(header.timestamp);
+  const met = columnReader(header.met);
+  const lag = columnReader(header.lag);
+  const retraction = columnReader(header.retraction);
+  const recordOffset = columnReader(header.recordOffset);
+  const contexts: KeyedContext[] = [];
+  const progress: number[] = [];
+  while (contexts.length < header.length) {
+    const place = key() as number;
+    const watermark = met() as number;
+    progress.push(watermark - (lag() as number));
+    contexts.push({
+      timestamp: timestamp(),
+      watermark,
+      origin: header.origins[origin() as number] ?? undefined,
+      recordOffset: recordOffset(),
+      key: keys[place],
+      keyText: keyTexts[place] as string,
+      isRetraction: retraction() === 1 || undefined,
+    });
   }
+  return [contexts, progress];
 }

@@ -1,11 +1,9 @@
 import type { KeyedContext } from '../../operators/context.js';
 import type { Folded } from '../../operators/fold.js';
 import type { OperatorSpec } from '../../operators/operator.js';
-import { START_OF_TIME, shifted } from '../../time/instant.js';
-import { encodeValue } from '../../values/codec.js';
-
+import { shifted } from '../../time/instant.js';
 import type { Revertible } from '../step/guard.js';
-import { type Outgoing, packFrames } from './frame.js';
+import { Elements } from './elements.js';
 
 /** Gathers what one step sends to one keyed stage, folding on-time events where the operator allows it. */
 export class ExchangeWriter implements Revertible {
@@ -14,9 +12,8 @@ export class ExchangeWriter implements Revertible {
   /** By the start of their slice, then key. */
   readonly #open = new Map<number, Map<string, Folded>>();
   #last: { readonly slice: number; readonly byKey: Map<string, Folded> } | undefined;
-  readonly #partials: Outgoing[] = [];
-  readonly #events: Outgoing[] = [];
-  #savedEvents = 0;
+  readonly #elements = new Elements();
+  #savedElements = 0;
 
   /** `delay` is the sender's `watermarkDelay`. */
   constructor(spec: OperatorSpec, delay: number) {
@@ -35,7 +32,7 @@ export class ExchangeWriter implements Revertible {
     const { timestamp, watermark, keyText } = context;
     const slice = timestamp === undefined ? undefined : combiner?.sliceOf(timestamp, watermark);
     if (slice === undefined) {
-      this.#events.push({ context, text: encodeValue(value), progress });
+      this.#elements.addEvent(value, context, progress);
       return;
     }
     if (slice !== this.#last?.slice) {
@@ -52,25 +49,12 @@ export class ExchangeWriter implements Revertible {
   }
 
   prepare(): () => void {
-    const sealed: Outgoing[] = [];
-    for (const [start, byKey] of this.#open) {
+    for (const [start, byKey] of this.#open)
       byKey.forEach(({ accumulator }, keyText) => {
-        // Partials are applied before anything in their frame moves time.
-        const context = {
-          timestamp: start,
-          watermark: START_OF_TIME,
-          origin: undefined,
-          recordOffset: undefined,
-          key: undefined,
-          keyText,
-          isRetraction: undefined,
-        };
-        sealed.push({ context, text: encodeValue(accumulator), progress: START_OF_TIME });
+        this.#elements.addPartial(accumulator, keyText, start);
       });
-    }
     return () => {
-      for (const partial of sealed) this.#partials.push(partial);
-      this.#savedEvents = this.#events.length;
+      this.#savedElements = this.#elements.length;
       this.revert();
     };
   }
@@ -78,15 +62,12 @@ export class ExchangeWriter implements Revertible {
   revert(): void {
     this.#open.clear();
     this.#last = undefined;
-    this.#events.length = this.#savedEvents;
+    this.#elements.truncate(this.#savedElements);
   }
 
   /** A packed frame for each task that gets anything, by the task's index. */
   frames(parallelism: number, watermark: number): Map<number, Buffer> {
     const stateVersion = this.#spec.versioning.version;
-    return packFrames(this.#partials, this.#events, parallelism, {
-      watermark: shifted(watermark, -this.#delay),
-      stateVersion,
-    });
+    return this.#elements.frames(parallelism, { watermark: shifted(watermark, -this.#delay), stateVersion });
   }
 }

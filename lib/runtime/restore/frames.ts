@@ -1,9 +1,9 @@
 import { START_OF_TIME } from '../../time/instant.js';
-import { encodeValue } from '../../values/codec.js';
 import { type StageRecord, stageNamed } from '../coordinator/control.js';
 import { leastWatermark, sendersTo } from '../coordinator/lineage.js';
 import { stageIdOfTask } from '../coordinator/task-id.js';
-import { Frame, packFrames } from '../exchange/frame.js';
+import { Elements } from '../exchange/elements.js';
+import { Frame } from '../exchange/frame.js';
 import { reportsOf } from '../step/head.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -36,12 +36,12 @@ export function dealFrames({ manifest, cut }: Snapshot, stage: StageRecord, para
     }
     leastAfter.set(receiver, least);
     holdUntil = progress.slice(firstEvent).reduce((highest, each) => Math.max(highest, each), holdUntil);
-    const elements = frame.contexts.map((context, index) => ({
-      context,
-      text: encodeValue(frame.take(index)),
-      progress: progress[index] as number,
-    }));
-    frames.push(...packFrames(elements.slice(offset, firstEvent), elements.slice(firstEvent), parallelism, frame));
+    const elements = new Elements();
+    frame.contexts.forEach((context, index) => {
+      if (index >= firstEvent) elements.addEvent(frame.take(index), context, progress[index] as number);
+      else if (index >= offset) elements.addPartial(frame.take(index), context.keyText, context.timestamp as number);
+    });
+    frames.push(...elements.frames(parallelism, frame));
   }
   return { frames: frames.reverse(), holdUntil };
 }
