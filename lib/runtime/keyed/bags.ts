@@ -17,6 +17,12 @@ interface Bag {
   newest: NewChunk | undefined;
 }
 
+interface BagPair {
+  readonly keyText: string;
+  readonly first: Bag;
+  readonly second: Bag;
+}
+
 const NO_CHUNKS: readonly BagChunk[] = [];
 
 /** A chunk that this step is filling. Its values are decoded only if they are read. */
@@ -62,7 +68,9 @@ export class WorkingBags implements Bags, Revertible {
   readonly #touch: Touch;
   readonly #now: number;
   readonly #earlierChunks: number;
-  readonly #bags: readonly [Map<string, Bag>, Map<string, Bag>] = [new Map(), new Map()];
+  readonly #bagsByKey = new Map<string, BagPair>();
+  /** An event mostly reads one of its key's bags and adds to the other. */
+  #last: BagPair | undefined;
   readonly #chunks: NewChunk[] = [];
   readonly #dropped = new Set<string>();
   /** Since the savepoint: the chunk of each value added, and the cells dropped. */
@@ -166,13 +174,13 @@ export class WorkingBags implements Bags, Revertible {
   }
 
   #bag(keyText: string, number: BagNumber): Bag {
-    const bags = this.#bags[number];
-    let bag = bags.get(keyText);
-    if (!bag) {
-      bag = { prefix: bagCell(keyText, number), stored: undefined, isWanted: false, newest: undefined };
-      bags.set(keyText, bag);
+    let pair = this.#last?.keyText === keyText ? this.#last : this.#bagsByKey.get(keyText);
+    if (!pair) {
+      pair = { keyText, first: unloadedBag(keyText, 0), second: unloadedBag(keyText, 1) };
+      this.#bagsByKey.set(keyText, pair);
     }
-    return bag;
+    this.#last = pair;
+    return number === 0 ? pair.first : pair.second;
   }
 
   #miss(bag: Bag): never {
@@ -184,6 +192,10 @@ export class WorkingBags implements Bags, Revertible {
 
 export async function loadBag(store: Store, prefix: string): Promise<readonly BagChunk[]> {
   return chunksOf(prefix, (await store.scan(prefix, '', Infinity)).entries);
+}
+
+function unloadedBag(keyText: string, number: BagNumber): Bag {
+  return { prefix: bagCell(keyText, number), stored: undefined, isWanted: false, newest: undefined };
 }
 
 function chunksOf(prefix: string, entries: readonly Entry[]): readonly BagChunk[] {
