@@ -22,11 +22,14 @@ export function checkFormat(format: unknown, what: string): void {
 
 /** A format byte, a compression byte, then the content. */
 export function pack(content: string | Buffer, compresses = true): Buffer {
-  const bytes = typeof content === 'string' ? Buffer.from(content) : content;
-  if (!compresses || bytes.length < WORTH_COMPRESSING) return Buffer.concat([Buffer.of(FORMAT_VERSION, STORED), bytes]);
-  if (bytes.length < WORTH_BROTLI)
-    return Buffer.concat([Buffer.of(FORMAT_VERSION, ZLIB), deflateSync(bytes, { level: 1 })]);
-  return Buffer.concat([Buffer.of(FORMAT_VERSION, BROTLI), brotliCompressSync(bytes, QUICK_BROTLI)]);
+  return Buffer.concat(packApart(typeof content === 'string' ? Buffer.from(content) : content, compresses));
+}
+
+/** `pack` for a caller that joins the result to others, and would copy it twice. */
+export function packApart(bytes: Buffer, compresses: boolean): [mark: Buffer, body: Buffer] {
+  if (!compresses || bytes.length < WORTH_COMPRESSING) return [Buffer.of(FORMAT_VERSION, STORED), bytes];
+  if (bytes.length < WORTH_BROTLI) return [Buffer.of(FORMAT_VERSION, ZLIB), deflateSync(bytes, { level: 1 })];
+  return [Buffer.of(FORMAT_VERSION, BROTLI), brotliCompressSync(bytes, QUICK_BROTLI)];
 }
 
 export function unpack(packed: Uint8Array, what: string): Buffer {

@@ -1,4 +1,4 @@
-import { pack, withHeader } from '../envelope.js';
+import { pack, packApart, withHeader } from '../envelope.js';
 import { buildFilter } from './bloom.js';
 import type { HashedPage } from './hashed-page.js';
 
@@ -12,7 +12,7 @@ const FILTER_BITS_PER_KEY = { small: 10, large: 14 };
 /** Sorted pages, each packed alone, followed by their index. */
 export function packFile(entries: HashedPage, pageBytes: number): { bytes: Buffer; indexAt: number } {
   const { page: all } = entries;
-  const pages: Buffer[] = [];
+  const parts: Buffer[] = [];
   const lastKeys: string[] = [];
   const ends: number[] = [];
   let indexAt = 0;
@@ -20,19 +20,19 @@ export function packFile(entries: HashedPage, pageBytes: number): { bytes: Buffe
   for (let first = 0, end = 0; first < all.count; first = end) {
     end = all.endOfStretch(first, pageBytes);
     const content = all.content(first, end);
-    const page = pack(content, compresses);
-    pages.push(page);
+    const [mark, body] = packApart(content, compresses);
+    parts.push(mark, body);
     lastKeys.push(all.keyAt(end - 1));
-    indexAt += page.length;
+    indexAt += mark.length + body.length;
     ends.push(indexAt);
     // What packs badly takes longest to pack, and a large file is bound for S3, which charges by the request.
     const expectedBytes = (all.size * indexAt) / (all.startOf(end) - all.startOf(0));
-    if (expectedBytes > SMALL_FILE_BYTES) compresses &&= content.length > WORTHWHILE_COMPRESSION * page.length;
+    if (expectedBytes > SMALL_FILE_BYTES) compresses &&= content.length > WORTHWHILE_COMPRESSION * body.length;
   }
   const isSmall = indexAt <= SMALL_FILE_BYTES;
   const filter = buildFilter(entries.hashes, FILTER_BITS_PER_KEY[isSmall ? 'small' : 'large']);
   const content = withHeader({ lastKeys, ends }, filter);
   // Nothing compresses a filter.
   const index = pack(content, content.length > 1.1 * filter.length);
-  return { bytes: Buffer.concat([...pages, index]), indexAt };
+  return { bytes: Buffer.concat([...parts, index]), indexAt };
 }

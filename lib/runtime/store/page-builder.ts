@@ -1,28 +1,31 @@
 import { sortKeys } from './order.js';
-import { EMPTY_PAGE, linesOf, Page } from './page.js';
+import { EMPTY_PAGE, linesOf, Page, viewOf } from './page.js';
 
 /** Up to this many bytes, a loop copies faster than a call does. */
-const SHORT_COPY = 48;
+const SHORT_COPY = 400;
 
 /** Makes a page of entries of other pages, which must come in key order. */
 export class PageBuilder {
   #bytes: Buffer;
+  #view: DataView;
   #size = 0;
   readonly #lines = [0];
   /** Neighbours are copied together. These bytes of `#source` are counted in `#size` but not copied yet. */
-  #source = EMPTY_PAGE.bytes;
+  #source = EMPTY_PAGE;
   #start = 0;
   #end = 0;
 
   constructor(expectedSize: number) {
     this.#bytes = Buffer.allocUnsafe(expectedSize);
+    this.#view = viewOf(this.#bytes);
   }
 
-  add({ bytes, lines }: Page, at: number): void {
+  add(page: Page, at: number): void {
+    const { lines } = page;
     const start = lines[2 * at] as number;
-    if (start !== this.#end || bytes !== this.#source) {
+    if (start !== this.#end || page !== this.#source) {
       this.#copy();
-      this.#source = bytes;
+      this.#source = page;
       this.#start = start;
     }
     this.#end = lines[2 * at + 2] as number;
@@ -38,14 +41,21 @@ export class PageBuilder {
   }
 
   #copy(): void {
-    if (this.#size > this.#bytes.length) this.#bytes = Buffer.concat([this.#bytes], Math.ceil(1.25 * this.#size));
-    const source = this.#source;
-    const target = this.#bytes;
-    const start = this.#start;
-    const length = this.#end - start;
-    const to = this.#size - length;
-    if (length > SHORT_COPY) target.set(new Uint8Array(source.buffer, source.byteOffset + start, length), to);
-    else for (let offset = 0; offset < length; offset++) target[to + offset] = source[start + offset] as number;
+    if (this.#size > this.#bytes.length) {
+      this.#bytes = Buffer.concat([this.#bytes], Math.ceil(1.25 * this.#size));
+      this.#view = viewOf(this.#bytes);
+    }
+    const end = this.#end;
+    let from = this.#start;
+    let to = this.#size - (end - from);
+    if (end - from > SHORT_COPY) {
+      this.#source.bytes.copy(this.#bytes, to, from, end);
+      return;
+    }
+    const source = this.#source.view;
+    const target = this.#view;
+    for (; from + 4 <= end; from += 4, to += 4) target.setInt32(to, source.getInt32(from, true), true);
+    for (; from < end; from++, to++) target.setUint8(to, source.getUint8(from));
   }
 }
 

@@ -9,12 +9,14 @@ export const DELETED = '';
 /** Entries in key order, as a line of UTF-8 for each key and each text. Only what is asked for becomes a string. */
 export class Page {
   readonly bytes: Buffer;
+  readonly view: DataView;
   /** Where each line starts in `bytes`, and where the last one ends. */
   readonly lines: readonly number[];
   readonly count: number;
 
   constructor(bytes: Buffer, lines: readonly number[] = linesOf(bytes.toString('latin1'))) {
     this.bytes = bytes;
+    this.view = viewOf(bytes);
     this.lines = lines;
     this.count = lines.length >> 1;
   }
@@ -123,6 +125,10 @@ export function linesOf(text: string): number[] {
   const lines = [0];
   for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) lines.push(end + 1);
   return lines;
+}
+
+export function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 export function sizeOf(entry: Entry): number {
