@@ -4,26 +4,33 @@ import { decodeValue, encodeValue } from '../../values/codec.js';
 import type { Revertible, Touch } from '../step/guard.js';
 import { DELETED, type Entry } from '../store/page.js';
 import type { Store } from '../store/store.js';
-import { bagCell } from './cells.js';
+import { bagCell, keyPrefixOf } from './cells.js';
+
+// These are classes since V8 puts literals that mostly outlive a collection among the old objects.
+// There they would keep all that they point to alive for many steps.
 
 /** One bag as a step knows it. */
-interface Bag {
-  /** What the names of its cells start with. */
-  readonly prefix: string;
-  /** Undefined until it is loaded. */
-  stored: readonly BagChunk[] | undefined;
-  isWanted: boolean;
-  /** The last chunk that this step added. */
-  newest: NewChunk | undefined;
-}
-
-interface BagPair {
+class Bag {
   readonly keyText: string;
-  readonly first: Bag;
-  readonly second: Bag;
-}
+  readonly number: BagNumber;
+  /** The key's other bag. */
+  sibling: Bag | undefined = undefined;
+  /** Undefined until it is loaded. */
+  stored: readonly BagChunk[] | undefined = undefined;
+  isWanted = false;
+  /** The last chunk that this step added. */
+  newest: NewChunk | undefined = undefined;
 
-const NO_CHUNKS: readonly BagChunk[] = [];
+  constructor(keyText: string, number: BagNumber) {
+    this.keyText = keyText;
+    this.number = number;
+  }
+
+  /** What the names of its cells start with. */
+  get prefix(): string {
+    return bagCell(this.keyText, this.number);
+  }
+}
 
 /** A chunk that this step is filling. Its values are decoded only if they are read. */
 class NewChunk implements BagChunk {
@@ -31,36 +38,39 @@ class NewChunk implements BagChunk {
   readonly earlier: NewChunk | undefined;
   readonly id: string;
   readonly addedAt: number;
-  readonly texts: string[];
-  length: number;
-  #values: unknown[] | undefined;
+  /** Its values, with commas between. */
+  #text: string;
+  #values: unknown[] | undefined = undefined;
 
   constructor(bag: Bag, id: string, addedAt: number, text: string) {
     this.bag = bag;
     this.earlier = bag.newest;
     this.id = id;
     this.addedAt = addedAt;
-    this.texts = [text];
-    this.length = text.length;
+    this.#text = text;
+  }
+
+  get text(): string {
+    return this.#text;
   }
 
   get values(): readonly unknown[] {
-    this.#values ??= [];
-    const values = this.#values;
-    while (values.length < this.texts.length) values.push(decodeValue(this.texts[values.length] as string));
-    return values;
+    this.#values ??= decodeValue(`[${this.#text}]`) as unknown[];
+    return this.#values;
   }
 
   push(text: string): void {
-    this.texts.push(text);
-    this.length += text.length;
+    this.#text += `,${text}`;
+    this.#values?.push(decodeValue(text));
   }
 
-  pop(): void {
-    this.length -= (this.texts.pop() as string).length;
+  cutTo(length: number): void {
+    this.#text = this.#text.slice(0, length);
     this.#values = undefined;
   }
 }
+
+const NO_CHUNKS: readonly BagChunk[] = [];
 
 /** The bags that one step works on. A chunk is one cell, which is written once and without reading anything. */
 export class WorkingBags implements Bags, Revertible {
@@ -68,13 +78,15 @@ export class WorkingBags implements Bags, Revertible {
   readonly #touch: Touch;
   readonly #now: number;
   readonly #earlierChunks: number;
-  readonly #bagsByKey = new Map<string, BagPair>();
+  /** The first of each key's bags to be asked for. */
+  readonly #byKey = new Map<string, Bag>();
   /** An event mostly reads one of its key's bags and adds to the other. */
-  #last: BagPair | undefined;
+  #last: Bag | undefined;
   readonly #chunks: NewChunk[] = [];
   readonly #dropped = new Set<string>();
-  /** Since the savepoint: the chunk of each value added, and the cells dropped. */
-  #undo: (NewChunk | string)[] = [];
+  #savedChunks = 0;
+  /** For what has changed since the savepoint, other than by a new chunk. */
+  #undo: (() => void)[] = [];
   #wanted: Bag[] = [];
   #missing: Bag | undefined;
 
@@ -108,14 +120,13 @@ export class WorkingBags implements Bags, Revertible {
     const text = encodeValue(value);
     const bag = this.#bag(keyText, number);
     this.#touch.happened = true;
-    if (bag.newest && bag.newest.length + text.length <= INLINE_BYTES) {
-      bag.newest.push(text);
-      this.#undo.push(bag.newest);
+    const { newest } = bag;
+    if (newest && newest.text.length + text.length <= INLINE_BYTES) {
+      this.#extend(newest, text);
       return undefined;
     }
     bag.newest = new NewChunk(bag, idOf(this.chunkCount), this.#now, text);
     this.#chunks.push(bag.newest);
-    this.#undo.push(bag.newest);
     return bag.newest.id;
   }
 
@@ -124,7 +135,7 @@ export class WorkingBags implements Bags, Revertible {
     if (this.#dropped.has(cell)) return;
     this.#touch.happened = true;
     this.#dropped.add(cell);
-    this.#undo.push(cell);
+    this.#undo.push(() => this.#dropped.delete(cell));
   }
 
   /** Large bags are left until they are read, since the step may end before that. */
@@ -135,7 +146,7 @@ export class WorkingBags implements Bags, Revertible {
     const groups = await this.#store.getSmallGroups(wanted.map(({ prefix }) => prefix));
     wanted.forEach((bag, index) => {
       const entries = groups[index];
-      if (entries) bag.stored = chunksOf(bag.prefix, entries);
+      if (entries) bag.stored = chunksOf(entries);
     });
   }
 
@@ -150,37 +161,39 @@ export class WorkingBags implements Bags, Revertible {
 
   prepare(): () => void {
     return () => {
+      this.#savedChunks = this.#chunks.length;
       this.#undo = [];
     };
   }
 
   revert(): void {
-    for (const change of this.#undo.splice(0).reverse()) {
-      if (typeof change === 'string') this.#dropped.delete(change);
-      else if (change.texts.length > 1) change.pop();
-      else {
-        change.bag.newest = change.earlier;
-        this.#chunks.pop();
-      }
-    }
+    for (const undo of this.#undo.splice(0).reverse()) undo();
+    for (const { bag, earlier } of this.#chunks.splice(this.#savedChunks).reverse()) bag.newest = earlier;
   }
 
   /** Adds what differs from the store. Nothing may have happened since the savepoint. */
   addChangesTo(changes: Map<string, string>): void {
     const start = `[${this.#now},`;
-    for (const { bag, id, texts } of this.#chunks)
-      changes.set(bag.prefix + id, `${start}${texts.length === 1 ? texts[0] : texts.join(',')}]`);
+    for (const { bag, id, text } of this.#chunks) changes.set(bag.prefix + id, `${start}${text}]`);
     for (const cell of this.#dropped) changes.set(cell, DELETED);
   }
 
+  #extend(chunk: NewChunk, text: string): void {
+    const { length } = chunk.text;
+    this.#undo.push(() => chunk.cutTo(length));
+    chunk.push(text);
+  }
+
   #bag(keyText: string, number: BagNumber): Bag {
-    let pair = this.#last?.keyText === keyText ? this.#last : this.#bagsByKey.get(keyText);
-    if (!pair) {
-      pair = { keyText, first: unloadedBag(keyText, 0), second: unloadedBag(keyText, 1) };
-      this.#bagsByKey.set(keyText, pair);
+    let bag = this.#last?.keyText === keyText ? this.#last : this.#byKey.get(keyText);
+    if (!bag) {
+      bag = new Bag(keyText, number);
+      this.#byKey.set(keyText, bag);
     }
-    this.#last = pair;
-    return number === 0 ? pair.first : pair.second;
+    this.#last = bag;
+    if (bag.number === number) return bag;
+    bag.sibling ??= new Bag(keyText, number);
+    return bag.sibling;
   }
 
   #miss(bag: Bag): never {
@@ -191,18 +204,14 @@ export class WorkingBags implements Bags, Revertible {
 }
 
 export async function loadBag(store: Store, prefix: string): Promise<readonly BagChunk[]> {
-  return chunksOf(prefix, (await store.scan(prefix, '', Infinity)).entries);
+  return chunksOf((await store.scan(prefix, '', Infinity)).entries);
 }
 
-function unloadedBag(keyText: string, number: BagNumber): Bag {
-  return { prefix: bagCell(keyText, number), stored: undefined, isWanted: false, newest: undefined };
-}
-
-function chunksOf(prefix: string, entries: readonly Entry[]): readonly BagChunk[] {
+function chunksOf(entries: readonly Entry[]): readonly BagChunk[] {
   if (entries.length === 0) return NO_CHUNKS;
   return entries.map(([cell, text]) => {
     const values = decodeValue(text) as unknown[];
-    return { id: cell.slice(prefix.length), addedAt: values.shift() as number, values };
+    return { id: cell.slice(keyPrefixOf(cell).length), addedAt: values.shift() as number, values };
   });
 }
 
