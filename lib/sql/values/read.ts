@@ -12,10 +12,7 @@ export type Reader = (given: unknown) => Value;
  */
 export function readerOf(type: SqlType, label: string, isStrict = false): Reader {
   const read = isComposite(type) ? compositeReaderOf(type, label, isStrict) : scalarReaderOf(type, isStrict);
-  const [takesText, takesWhole] = [type.name === 'STRING', type.name === 'BIGINT'];
   return (given) => {
-    if (takesText ? typeof given === 'string' : takesWhole && Number.isSafeInteger(given) && given !== 0)
-      return given as Value;
     if (given === null || given === undefined) return null;
     const value = read(given);
     if (value !== undefined) return value;
@@ -44,18 +41,7 @@ function compositeReaderOf(type: SqlType, label: string, isStrict: boolean): (gi
     name,
     read: readerOf(fieldType, label === '' ? name : `${label}.${name}`, isStrict),
   }));
-  // A plain object inherits only these, so for any other name it need not be asked what is its own.
-  const mayInherit = fields.some(({ name }) => name in Object.prototype);
   return (given) => {
-    if (!mayInherit && typeof given === 'object' && Object.getPrototypeOf(given) === Object.prototype) {
-      const row = new Array<Value>(fields.length);
-      for (let index = 0; index < row.length; index++) {
-        const { name, read } = fields[index] as (typeof fields)[number];
-        const value = (given as Record<string, unknown>)[name];
-        row[index] = value === undefined ? null : read(value);
-      }
-      return row;
-    }
     if (given instanceof Map) return fields.map(({ name, read }) => read(given.get(name)));
     if (!isRecord(given)) return undefined;
     return fields.map(({ name, read }) => (Object.hasOwn(given, name) ? read(given[name]) : null));
