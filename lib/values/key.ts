@@ -2,7 +2,9 @@ import { EventError, quote, reading } from '../errors.js';
 import { checkNesting, decodeValue, encodeValue, isPlainObject } from './codec.js';
 
 const MAX_KEY_LENGTH = 16_384;
-const MOST_KNOWN_KEYS = 8192;
+const MOST_KNOWN_KEYS = 16_384;
+/** With more keys than that, starting afresh at once would spend more on remembering them than it saves. */
+const MISSES_BEFORE_FORGETTING = 16 * MOST_KNOWN_KEYS;
 const LONGEST_KNOWN_KEY = 200;
 
 /** The key as canonical text: two keys are the same group exactly when their texts are equal. */
@@ -22,12 +24,14 @@ export function decodeKey(text: string): unknown {
 /** `encodeKey` that gives the same string for a key that it has lately had, so its hash is known too. */
 export function keyEncoder(noun: string, origin: string): (key: unknown) => string {
   const known = new Map<unknown, string>();
+  let misses = 0;
   return (key) => {
     if (typeof key === 'object') return encodeKey(key, noun, origin);
     let text = known.get(key);
     if (text === undefined) {
       text = encodeKey(key, noun, origin);
-      if (known.size === MOST_KNOWN_KEYS) known.clear();
+      if (++misses % MISSES_BEFORE_FORGETTING === 0) known.clear();
+      if (known.size === MOST_KNOWN_KEYS) return text;
       // A copy, since a string that was cut from a record would keep all of that alive.
       if (text.length <= LONGEST_KNOWN_KEY) known.set(typeof key === 'string' ? JSON.parse(text) : key, text);
     }
