@@ -1,8 +1,11 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { FORMAT_VERSION } from '../../lib/runtime/envelope.js';
+import { DEFAULT_SETTINGS } from '../../lib/runtime/environment.js';
 import { Receipts } from '../../lib/runtime/results/receipts.js';
 import { decodeHead } from '../../lib/runtime/step/head.js';
+import { readRecentFailures } from '../../lib/status/failures.js';
+import { takeSample } from '../../lib/status/sample.js';
 import { operationsOn } from '../support/operations.js';
 import { dump, load, RESENT_LETTER, runFirstHalf, runSecondHalf, sampleDriver } from './sample.js';
 
@@ -50,6 +53,7 @@ describe.each(readdirSync(FOLDER))('%s', (file) => {
       files: runs.some(({ file }) => file),
       catalogs: runs.some(({ catalog }) => catalog),
       outboxBlobs: heads.some(({ outbox }) => outbox?.id),
+      bags: heads.some(({ progress }) => progress.chunkCount > 0),
       numbered: heads.some(({ numbered }) => numbered?.copies > 0),
       parked: channels.some(({ parkedUpTo, applied }) => parkedUpTo > applied),
       queues: new Set(heads.flatMap(({ progress }) => Object.keys(progress.cursors ?? {}))).size === 4,
@@ -59,11 +63,20 @@ describe.each(readdirSync(FOLDER))('%s', (file) => {
     }).toSatisfy((kinds) => Object.values(kinds).every(Boolean));
   });
 
+  test('its last failure is found, and its metrics go on from their totals', async () => {
+    const { cloud } = await open();
+    expect(await readRecentFailures(cloud)).toMatchObject([{ function: 'exchange', message: 'stop' }]);
+    expect(await takeSample(cloud, DEFAULT_SETTINGS)).toBeUndefined();
+    cloud.now += 60_000;
+    expect(await takeSample(cloud, DEFAULT_SETTINGS)).toMatchObject({ DeadLetters: 0, LateEvents: 0 });
+  });
+
   test('the job carries on from its tables and its frames in flight', async () => {
     const driver = await open();
     const rows = comparable(await runSecondHalf(driver));
     expect((await driver.records('copies')).map(({ t }) => t)).toContain(18);
     expect(rows.filter(({ output }) => output === 'relayed')).toHaveLength(1);
+    expect(rows.map(({ value }) => value?.parts)).toContainEqual([-18, 16, null, true, false, 'é']);
     expect(rows).toEqual(uninterrupted);
     const queried = rows
       .filter(({ output }) => output === 'queries')

@@ -18,7 +18,10 @@ import {
 } from 'millrace';
 import { addDropRepeats } from '../../lib/api/sinks.js';
 import { Stream } from '../../lib/api/stream.js';
+import { DEFAULT_SETTINGS } from '../../lib/runtime/environment.js';
 import { Receipts } from '../../lib/runtime/results/receipts.js';
+import { FailureNotes } from '../../lib/status/failures.js';
+import { takeSample } from '../../lib/status/sample.js';
 import { checkpoint, operationsOn } from '../support/operations.js';
 import { driverWith, TINY } from '../support/tuning.js';
 import { addSqlSample } from './sample-sql.js';
@@ -43,6 +46,24 @@ export const sampleJob = job('sample', (flow) => {
     .to(table('history'));
   const few = byKey.filter(({ k }) => k === 'a' || k === 1);
   few.window(sliding('20s', '8s'), { allowedLateness: '1m' }).aggregate(count()).to(table('slides'));
+  // So heavy that each slice has a chunk of its own.
+  const dots = {
+    create: () => '',
+    add: (text) => text + '.'.repeat(250),
+    merge: (a, b) => a + b,
+    result: (a) => a.length,
+  };
+  few
+    .window(sliding('1m', '2s'))
+    .aggregate(dots)
+    .filter((_, { window }) => window.start === 0)
+    .to(table('dots'));
+  few.window(session('5s')).aggregate(count()).to(table('visits'));
+  // The step at which the job stops takes this key, so its row is still in the outbox.
+  events
+    .filter(({ k }) => k === 'a')
+    .map(({ t, v }) => ({ t, parts: [-t, v, null, t > 17, false, 'é'] }))
+    .to(table('appended'));
   few
     .window(session('5s'), { allowedLateness: '1m', early: { count: 1 }, panes: 'retracting' })
     .process((events) => [events.length])
@@ -139,11 +160,14 @@ export async function runFirstHalf(driver) {
   await driver.push(each(17, 8), { shard: child });
   await checkpoint(driver, { tuning: TUNING });
   await operationsOn(driver, { tuning: TUNING }).savepoint('sample');
-  driver.runner.around = ({ port, perform }) => (port === 'exchange' ? Promise.reject(new Error('stop')) : perform());
+  driver.runner.around = ({ port, perform }) =>
+    port === 'exchange' || port === 'results' ? Promise.reject(new Error('stop')) : perform();
   // One record of more events than a step takes, so the job stops inside it.
   const lines = each(18, 16).map((event) => JSON.stringify(event));
   await driver.push([Buffer.from(lines.join('\n'))], { shard: child }).catch(() => {});
   await (await Receipts.read(driver.cloud)).set(RESENT_LETTER, 'resent');
+  await new FailureNotes().note(driver.cloud, { function: 'exchange', shard: null }, new Error('stop'));
+  await takeSample(driver.cloud, DEFAULT_SETTINGS);
   driver.runner.around = ({ perform }) => perform();
   driver.runner.held.clear();
 }
