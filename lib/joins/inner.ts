@@ -1,7 +1,16 @@
 import type { KeyedContext } from '../operators/context.js';
-import type { BagNumber, KeyedOperator, OperatorHost, Timer, TimerHandler } from '../operators/operator.js';
+import type {
+  BagChunk,
+  BagNumber,
+  EncodedEvents,
+  KeyedOperator,
+  OperatorHost,
+  Timer,
+  TimerHandler,
+} from '../operators/operator.js';
+import { decodeValue, encodeValue } from '../values/codec.js';
 import { detach } from '../values/detach.js';
-import { type Condition, OTHER, type Pair, pairOf, type Side, sideOf } from './sides.js';
+import { type Condition, OTHER, pairOf, type Side, sideOfText, valueTextOf } from './sides.js';
 
 /** An event as its side's bag holds it. */
 export type Bagged = readonly [timestamp: number | null, value: unknown];
@@ -25,24 +34,18 @@ export class InnerJoin implements KeyedOperator {
     this.#ttl = ttl;
   }
 
-  slotsForEvent({ keyText }: KeyedContext, peek: () => unknown): readonly string[] {
-    this.#host.bags.want(keyText, BAG_OF[OTHER[sideOf(peek())]]);
+  /** An event without partners is kept as it came, and never decoded. */
+  readonly encoded: EncodedEvents = {
+    wantBags: (text, { keyText }) => this.#host.bags.want(keyText, BAG_OF[OTHER[sideOfText(text)]]),
+    onEvent: (text, context) => this.#take(text, context),
+  };
+
+  slotsForEvent(): readonly string[] {
     return NO_SLOTS;
   }
 
   onEvent(input: unknown, context: KeyedContext): void {
-    const { bags, now } = this.#host;
-    const { keyText } = context;
-    const side = sideOf(input);
-    const value = (input as Pair)[side];
-    const otherBag = BAG_OF[OTHER[side]];
-    for (const chunk of bags.read(keyText, otherBag)) {
-      // A deploy may have added or shortened the time to live since the chunk's timer was set.
-      if (this.#hasExpired(chunk.addedAt)) bags.drop(keyText, otherBag, chunk.id);
-      else for (const partner of chunk.values) this.#meet(side, value, partner as Bagged, context);
-    }
-    const id = bags.add(keyText, BAG_OF[side], [context.timestamp ?? null, value] satisfies Bagged);
-    if (id !== undefined) this.#setTimer(keyText, [side, id, now]);
+    this.#take(encodeValue(input), context);
   }
 
   readonly timers: TimerHandler = {
@@ -50,6 +53,25 @@ export class InnerJoin implements KeyedOperator {
     fire: (timer) => this.#expire(timer),
     abandon: failToExpire,
   };
+
+  #take(input: string, context: KeyedContext): void {
+    const { bags, now } = this.#host;
+    const { keyText, timestamp = null } = context;
+    const side = sideOfText(input);
+    const text = valueTextOf(input, side);
+    const partners = bags.read(keyText, BAG_OF[OTHER[side]]);
+    if (partners.length > 0) this.#meetAll(side, decodeValue(text), partners, context);
+    const id = bags.add(keyText, BAG_OF[side], `[${timestamp},${text}]`);
+    if (id !== undefined && this.#ttl < Infinity) this.#setTimer(keyText, [side, id, now]);
+  }
+
+  #meetAll(side: Side, value: unknown, partners: readonly BagChunk[], context: KeyedContext): void {
+    for (const { id, addedAt, values } of partners) {
+      // A deploy may have added or shortened the time to live since the chunk's timer was set.
+      if (this.#hasExpired(addedAt)) this.#host.bags.drop(context.keyText, BAG_OF[OTHER[side]], id);
+      else for (const partner of values) this.#meet(side, value, partner as Bagged, context);
+    }
+  }
 
   #meet(side: Side, value: unknown, [partnerTime, partner]: Bagged, context: KeyedContext): void {
     const pair = pairOf(side, detach(value), detach(partner));

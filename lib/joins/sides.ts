@@ -26,6 +26,16 @@ export function sideOf(input: unknown): Side {
   return 'left' in (input as JoinInput) ? 'left' : 'right';
 }
 
+/** `sideOf` for an input that is still encoded. */
+export function sideOfText(text: string): Side {
+  return text[2] === 'l' ? 'left' : 'right';
+}
+
+/** The encoded value in an encoded input. */
+export function valueTextOf(text: string, side: Side): string {
+  return text.slice('{"":'.length + side.length, -1);
+}
+
 export function inputOf(side: Side, value: unknown): JoinInput {
   return side === 'left' ? { left: value } : { right: value };
 }

@@ -37,8 +37,8 @@ export interface Bags {
   want(keyText: string, bag: BagNumber): void;
   /** Oldest first. Like keyed state, it throws if the bag is not loaded. */
   read(keyText: string, bag: BagNumber): readonly BagChunk[];
-  /** Returns the id of the value's chunk, if it is the first in it. */
-  add(keyText: string, bag: BagNumber, value: unknown): string | undefined;
+  /** Takes a value as `encodeValue` gives it. Returns the id of its chunk, if it is the first in it. */
+  add(keyText: string, bag: BagNumber, text: string): string | undefined;
   /** Removes a chunk of an earlier step, if it is still there. */
   drop(keyText: string, bag: BagNumber, id: string): void;
 }
@@ -88,11 +88,19 @@ export interface KeyedOperator {
   /** Whether to ask for a batch's slots again once those named are loaded, in case they name more. */
   readonly namesSlotsInRounds?: boolean;
   onEvent(value: unknown, context: KeyedContext): void;
+  /** Takes the place of those two for events straight from a frame, which then need not be decoded. */
+  readonly encoded?: EncodedEvents;
   /** Takes events that a sender has already folded. The context's timestamp is the start of their slice. */
   onPartial?(accumulator: unknown, stateVersion: number, context: KeyedContext): void;
   readonly timers?: TimerHandler;
   /** The rows in the table that this slot may yet replace. A restore writes them again. */
   standingRows?(keyText: string, slot: string): StandingRows | undefined;
+}
+
+/** Each is given the event as `encodeValue` gives it. */
+export interface EncodedEvents {
+  wantBags(text: string, context: KeyedContext): void;
+  onEvent(text: string, context: KeyedContext): void;
 }
 
 export interface TimerHandler {

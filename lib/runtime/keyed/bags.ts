@@ -1,6 +1,6 @@
 import type { BagChunk, BagNumber, Bags } from '../../operators/operator.js';
 import { INLINE_BYTES } from '../../state/list.js';
-import { decodeValue, encodeValue } from '../../values/codec.js';
+import { decodeValue } from '../../values/codec.js';
 import type { Revertible, Touch } from '../step/guard.js';
 import { DELETED, type Entry } from '../store/page.js';
 import type { Store } from '../store/store.js';
@@ -116,8 +116,7 @@ export class WorkingBags implements Bags, Revertible {
     return this.#dropped.size === 0 ? chunks : chunks.filter(({ id }) => !this.#dropped.has(bag.prefix + id));
   }
 
-  add(keyText: string, number: BagNumber, value: unknown): string | undefined {
-    const text = encodeValue(value);
+  add(keyText: string, number: BagNumber, text: string): string | undefined {
     const bag = this.#bag(keyText, number);
     this.#touch.happened = true;
     const { newest } = bag;

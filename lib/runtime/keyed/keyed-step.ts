@@ -118,10 +118,15 @@ export class KeyedStep {
   }
 
   #loadFor(arrivals: readonly Arrival[]): Promise<boolean> {
+    const { encoded } = this.#time.operator;
     for (const { frame, offset } of arrivals) {
       let index = offset;
       const peek = (): unknown => frame.peek(index);
-      for (; index < frame.contexts.length; index++) this.#time.wantFor(frame.contexts[index] as KeyedContext, peek);
+      for (; index < frame.contexts.length; index++) {
+        const context = frame.contexts[index] as KeyedContext;
+        if (encoded) encoded.wantBags(frame.textOf(index), context);
+        else this.#time.wantFor(context, peek);
+      }
     }
     return this.#state.loadWanted();
   }
@@ -153,6 +158,7 @@ export class KeyedStep {
         const until = this.#holdUntil(sender, frame.progress[index] as number);
         if (index < frame.partials) operator.onPartial?.(frame.take(index), frame.stateVersion, context);
         else if (until > this.#host.watermark) this.#host.hold(until, frame.take(index), context);
+        else if (operator.encoded) operator.encoded.onEvent(frame.textOf(index), context);
         else operator.onEvent(frame.take(index), context);
       },
       casualty: (index) => ({ value: frame.take(index), context: frame.contexts[index] as KeyedContext }),
