@@ -62,8 +62,10 @@ export class WorkingState implements Revertible {
     const wanted = this.#wanted;
     if (wanted.length === 0) return false;
     this.#wanted = [];
-    const texts = await this.#store.getMany(wanted.map(({ name }) => name));
-    for (const cell of wanted) cell.stored = texts.get(cell.name);
+    const texts = await this.#store.getAll(wanted.map(({ name }) => name));
+    wanted.forEach((cell, index) => {
+      cell.stored = texts[index];
+    });
     return true;
   }
 
