@@ -7,12 +7,11 @@ export function isAfter(sequenceNumber: string, position: string | undefined): b
 }
 
 export function hasEqualNeighbours(records: readonly { readonly sequenceNumber: string }[]): boolean {
-  let previous = '';
-  for (const { sequenceNumber } of records) {
+  for (let index = 1; index < records.length; index++) {
+    const one = records[index - 1]?.sequenceNumber as string;
+    const other = records[index]?.sequenceNumber as string;
     // Neighbours share a long start, so their ends tell them apart sooner.
-    const last = sequenceNumber.length - 1;
-    if (sequenceNumber.charCodeAt(last) === previous.charCodeAt(last) && sequenceNumber === previous) return true;
-    previous = sequenceNumber;
+    if (one.charCodeAt(one.length - 1) === other.charCodeAt(other.length - 1) && one === other) return true;
   }
   return false;
 }
