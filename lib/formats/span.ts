@@ -6,29 +6,18 @@ export interface Span {
   readonly end: number;
 }
 
-interface Encoded {
-  readonly base64?: string;
-}
-
-interface Held {
-  readonly records: readonly Encoded[];
-  readonly first: number;
-  readonly count: number;
-}
-
 /** A larger record has no span. */
 const ROOM = 16 * 1024;
 /** A string that is cut from the text keeps all of it alive, so it must not be long. */
 const USUAL_FILL = 4 * 1024;
 const TRAILING_ZEROS = 32;
-const PAD = 0x3d;
 
 const bytes = Buffer.alloc(ROOM + TRAILING_ZEROS);
 const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const span = { view, text: '', start: 0, end: 0 };
-/** The start and the end of each record that is in `bytes`. */
-const bounds: number[] = [];
-let held: Held | undefined;
+/** Where each record that is in `bytes` starts, and where the last ends. */
+const bounds = [0];
+let held: { readonly records: readonly unknown[]; readonly first: number; readonly count: number } | undefined;
 
 // There is one span, which is good until the next is asked for.
 
@@ -42,36 +31,24 @@ export function spanOfBytes(record: Buffer): Span | undefined {
   return span;
 }
 
-export function spanOfBase64(records: readonly Encoded[], index: number): Span | undefined {
-  const isHeld = held?.records === records && index >= held.first && index < held.first + held.count;
-  if (!isHeld) held = decodeFrom(records, index);
-  if (!held) return undefined;
-  span.start = bounds[2 * (index - held.first)] as number;
-  span.end = bounds[2 * (index - held.first) + 1] as number;
-  return span;
-}
-
-/** Decodes several records as one, which is much cheaper than each alone. Their padding becomes zeros between them. */
-function decodeFrom(records: readonly Encoded[], first: number): Held | undefined {
-  let joined = '';
-  let filled = 0;
-  let count = 0;
-  for (; filled < USUAL_FILL; count++) {
-    const base64 = records[first + count]?.base64;
-    if (!base64 || base64.length % 4 !== 0) break;
-    const { length } = base64;
-    const size = 3 * (length >> 2);
-    if (filled + size > ROOM) break;
-    const padding = base64.charCodeAt(length - 1) !== PAD ? 0 : base64.charCodeAt(length - 2) !== PAD ? 1 : 2;
-    joined += padding === 0 ? base64 : base64.slice(0, length - padding) + (padding === 1 ? 'A' : 'AA');
-    bounds[2 * count] = filled;
-    filled += size;
-    bounds[2 * count + 1] = filled - padding;
+/** Decodes the next few records too, as making one text of several is much cheaper than one of each. */
+export function spanOfBase64(records: readonly { readonly base64?: string }[], index: number): Span | undefined {
+  if (held?.records !== records || index < held.first || index >= held.first + held.count) {
+    let count = 0;
+    let filled = 0;
+    while (filled < USUAL_FILL) {
+      const base64 = records[index + count]?.base64;
+      if (base64 === undefined || filled + 0.75 * base64.length > ROOM) break;
+      filled += bytes.write(base64, filled, 'base64');
+      bounds[++count] = filled;
+    }
+    if (count === 0) return undefined;
+    held = { records, first: index, count };
+    seal(filled);
   }
-  // Anything but base64 is passed over, and would move the records after it.
-  if (count === 0 || bytes.write(joined, 'base64') !== filled) return undefined;
-  seal(filled);
-  return { records, first, count };
+  span.start = bounds[index - held.first] as number;
+  span.end = bounds[index - held.first + 1] as number;
+  return span;
 }
 
 function seal(length: number): void {

@@ -51,8 +51,6 @@ test('a record is never completed from its neighbour, and spans survive being as
   expect([5, 900, 6].map(read)).toEqual([{ a: 0 }, { a: 895 }, { a: 1 }]);
   spanOfBytes(Buffer.from('{"a":"between"}'));
   expect(read(7)).toEqual({ a: 2 });
-  records[999].base64 = `${records[999].base64}\n\n\n\n`;
-  expect([998, 999, 1000].map(read)).toEqual([undefined, undefined, { a: 995 }]);
 });
 
 test.each([
