@@ -25,7 +25,14 @@ export function decodeKey(text: string): unknown {
 export function keyEncoder(noun: string, origin: string): (key: unknown) => string {
   const known = new Map<unknown, string>();
   let misses = 0;
+  let last: { readonly parts: readonly unknown[]; readonly text: string } | undefined;
   return (key) => {
+    // A window's results come together, and a key made of its bounds is slow to print.
+    if (Array.isArray(key) && isFlat(key)) {
+      const isLast = last?.parts.length === key.length && last.parts.every((part, index) => part === key[index]);
+      if (!last || !isLast) last = { parts: key.slice(), text: encodeKey(key, noun, origin) };
+      return last.text;
+    }
     if (typeof key === 'object') return encodeKey(key, noun, origin);
     let text = known.get(key);
     if (text === undefined) {

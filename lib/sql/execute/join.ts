@@ -19,7 +19,7 @@ import { unboundedJoinOperator } from '../../joins/unbounded.js';
 import { windowJoinContents } from '../../joins/window.js';
 import type { OperatorSpec } from '../../operators/operator.js';
 import type { Transform } from '../../operators/stateless.js';
-import { encodeKey } from '../../values/key.js';
+import { encodeKey, keyEncoder } from '../../values/key.js';
 import { compile } from '../expressions/compile.js';
 import type { UserFunctions } from '../expressions/expression.js';
 import type { JoinSide, JoinStep } from '../plan-joins.js';
@@ -100,6 +100,7 @@ function keyedSide(branch: Branch, side: Side, step: JoinStep, functions: UserFu
   const isKeptAlone = standsAlone(step.type, side, false);
   const equalsNothing = (value: Value, index: number): boolean =>
     Number.isNaN(value) || (value === null && !step.matchesNull[index]);
+  const encode = keyEncoder('key', 'the join');
   const inputFields = step.inputFields?.[side === 'left' ? 0 : 1];
   return addRowStep(
     branch,
@@ -118,7 +119,7 @@ function keyedSide(branch: Branch, side: Side, step: JoinStep, functions: UserFu
             : values.length === 1
               ? (values[0] ?? values)
               : values;
-        const keyText = encodeKey(key, 'key', 'the join');
+        const keyText = Array.isArray(key) ? encode(key) : encodeKey(key, 'key', 'the join');
         const shipped = kept.length === fields.length ? row : kept.map((index) => (row as SqlRow)[index]);
         next(shipped, { timestamp, watermark, origin, recordOffset, key, keyText, isRetraction });
       },
