@@ -16,10 +16,12 @@ import { PATTERN_BRANCHES } from './patterns.js';
 import { byKey, idsOf, sessions, windowed } from './reference.js';
 import { SINK_BRANCHES } from './sinks.js';
 import { SQL_BRANCHES } from './sql.js';
+import { TIMING_BRANCHES } from './timing.js';
 
 // The parts that a simulated job is made of. Each builds a branch, and says which rows it must give.
 // `expect` gets `add(output, ...fields)`; `lines` says how its rows read, where not as key, window start and ids.
 // With `afterFlushOnly`, what stands before the end of the input depends on timing.
+// `check` asserts what must hold of rows whose values depend on timing.
 
 const WINDOW = 10_000;
 const GAP = 4000;
@@ -34,6 +36,7 @@ export const BRANCHES = {
   ...JOIN_BRANCHES,
   ...PATTERN_BRANCHES,
   ...SQL_BRANCHES,
+  ...TIMING_BRANCHES,
   tumbling: {
     tables: ['windows', 'firings'],
     build({ events, ids, state, allowedLateness, hasRollup }) {

@@ -8,7 +8,8 @@ import { blobsOf, versionOfBlob } from '../../lib/runtime/store/blobs.js';
 import { createStoreCache } from '../../lib/runtime/store/file.js';
 import { Store } from '../../lib/runtime/store/store.js';
 import { END_OF_TIME } from '../../lib/time/instant.js';
-import { expectedAndActual } from './branches.js';
+import { BRANCHES, expectedAndActual } from './branches.js';
+import { ForwardOnly } from './forward-only.js';
 import { watermarksMet } from './reference.js';
 import { IDLE_AFTER } from './scenario.js';
 import { Outputs } from './sinks.js';
@@ -19,12 +20,14 @@ export class Observer {
   events = new Map();
   /** The number of events in each record of the main source. */
   sizes = new Map();
+  commits = 0;
   lifts = 0;
   partialRecords = 0;
   prunings = new Set();
   #cloud;
   #scenario;
   #outputs;
+  #forwardOnly = new ForwardOnly();
   #heads = new Map();
   #sources = new Map();
   #liftsByGeneration = new Map();
@@ -35,7 +38,9 @@ export class Observer {
     this.#outputs = new Outputs(cloud, scenario);
   }
 
-  observe({ port, method, args, process }, result) {
+  observe(call, result) {
+    const { port, method, args, process } = call;
+    this.#forwardOnly.observe(call, result);
     if (port === 'coordinator' && method === 'put' && args[0].control && result) {
       for (const { id, source } of JSON.parse(args[0].control).plan.stages) {
         this.#sources.set(id, source?.name);
@@ -43,6 +48,7 @@ export class Observer {
       }
     }
     if (port !== 'state' || method !== 'put' || args[0].sk !== 'head' || !result) return;
+    this.commits++;
     const scope = args[0].pk;
     const head = decodeHead(args[0]);
     const before = this.#heads.get(scope);
@@ -98,6 +104,8 @@ export class Observer {
       String(actual) === String(expected),
       `Rows missing: ${beyond(expected, actual)}; unexpected: ${beyond(actual, expected)}`,
     );
+    for (const name of this.#scenario.branches)
+      BRANCHES[name].check?.({ events: met, inputShards: shards.length }, rows);
 
     const eventOf = (id) => met.find((event) => event.id === Math.floor(id));
     const descends = (child, ancestor) =>
@@ -123,7 +131,8 @@ export class Observer {
     const keys = await manifestKeys(cloud.objects, 'checkpoint');
     assert(keys.length >= 1 && keys.length <= this.#scenario.keep, `${keys.length} checkpoints are kept.`);
     const refs = (await Promise.all(keys.map((key) => readManifest(cloud.objects, key)))).flatMap(objectsOf);
-    for (const ref of refs) await readObject(cloud.objects, ref);
+    for (const ref of refs)
+      await assert.doesNotReject(readObject(cloud.objects, ref), 'A kept checkpoint is not whole.');
     const strays = (await listAll(cloud.objects, 'checkpoints/data/')).filter(
       (key) => !refs.some((ref) => ref.key === key),
     );

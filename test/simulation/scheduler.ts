@@ -1,4 +1,8 @@
+import assert from 'node:assert/strict';
 import { intercept } from '../../lib/testing/memory/intercept.js';
+
+/** Every step of a task reads the clock, so this ends a loop that makes no calls and would never give way. */
+const MOST_READINGS_A_TURN = 1000;
 
 /** A fault that the simulation caused, as opposed to one that it found. */
 export class Injected extends Error {}
@@ -13,14 +17,17 @@ export class Scheduler {
   /** Told of each call that took effect. */
   observe = () => {};
   #pending = [];
+  #readings = 0;
   #cloud;
   #random;
   faults;
+  weakSpot;
 
-  constructor(cloud, random, faults) {
+  constructor(cloud, random, { faults, weakSpot }) {
     this.#cloud = cloud;
     this.#random = random;
     this.faults = faults;
+    this.weakSpot = weakSpot;
   }
 
   /** Ports whose calls belong to whichever process `container.process` is at the time. */
@@ -32,7 +39,11 @@ export class Scheduler {
         else this.#pending.push({ port, method, args, perform, notBefore, process, resolve, reject, wasSent: false });
       });
     const sleep = (ms) => hold({ port: 'clock', perform: async () => {} }, this.#cloud.now + ms);
-    return { ...intercept(this.#cloud, hold), clock: { now: () => this.#cloud.now, sleep } };
+    const now = () => {
+      assert(++this.#readings < MOST_READINGS_A_TURN, 'An invocation goes round in circles.');
+      return this.#cloud.now;
+    };
+    return { ...intercept(this.#cloud, hold), clock: { now, sleep } };
   }
 
   /** Resolves with `{ value }` or `{ error }`. A process with a `timeout` is killed when that has passed. */
@@ -52,6 +63,7 @@ export class Scheduler {
 
   /** Lets one call go ahead, or fail. False if none can. */
   async step() {
+    this.#readings = 0;
     for (const process of this.processes) process.stalledFor--;
     const ready = this.#pending.filter(
       ({ process, notBefore }) => process.stalledFor <= 0 && notBefore <= this.#cloud.now,
@@ -60,7 +72,7 @@ export class Scheduler {
     const call = this.#random.pick(ready);
     const { process } = call;
     const happens = (fault) =>
-      call.port !== 'clock' && !process.isSheltered && this.#random.chance(this.faults[fault] ?? 0);
+      call.port !== 'clock' && !process.isSheltered && this.#random.chance(this.#chanceOf(fault, call));
     if (happens('stall')) {
       this.totals.stalls++;
       process.stalledFor = 20 + this.#random.below(400);
@@ -94,6 +106,13 @@ export class Scheduler {
       if (this.#cloud.now + ms > process.startedAt + process.timeout) await this.kill(process);
     }
     this.#cloud.now += ms;
+  }
+
+  #chanceOf(fault, { port, method }) {
+    const { weakSpot } = this;
+    return weakSpot?.fault === fault && weakSpot.calls === `${port}.${method}`
+      ? weakSpot.chance
+      : (this.faults[fault] ?? 0);
   }
 
   async #answer(call, isThrottled, isReplyLost) {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { runSeeds } from './launch.js';
 import { MUTANTS } from './mutants.js';
+import { PROFILES } from './profiles.js';
 import { simulate } from './world.js';
 
 test('300 seeded schedules with every kind of fault give the results of a plain computation', async () => {
@@ -28,6 +29,7 @@ test('a seed repeats its run exactly', async () => {
 });
 
 test('each rule that test:mutants takes out is still where it looks', () => {
-  const lost = MUTANTS.filter(([, file, pattern]) => !pattern.test(readFileSync(`lib/runtime/${file}`, 'utf8')));
+  const lost = MUTANTS.filter(({ file, pattern }) => !pattern.test(readFileSync(`lib/runtime/${file}`, 'utf8')));
   expect(lost).toEqual([]);
+  expect(MUTANTS.filter(({ profile }) => !PROFILES[profile])).toEqual([]);
 });

@@ -1,9 +1,12 @@
 import { parseArgs } from 'node:util';
 import { runSeeds } from './launch.js';
 
-// npm run test:soak [-- --from N --seeds N | --seed N]
+// npm run test:soak [-- --from N --seeds N --profile NAME --branch NAME | --seed N]
 const option = { type: 'string' };
-const { values } = parseArgs({ options: { seed: option, from: option, seeds: option } });
+const { values } = parseArgs({
+  options: { seed: option, from: option, seeds: option, profile: option, branch: option },
+});
+const { profile, branch } = values;
 const first = Number(values.seed ?? values.from ?? 0);
 const count = values.seed === undefined ? Number(values.seeds ?? 10_000) : 1;
 if (!Number.isSafeInteger(first) || !Number.isSafeInteger(count) || count < 1) {
@@ -11,7 +14,7 @@ if (!Number.isSafeInteger(first) || !Number.isSafeInteger(count) || count < 1) {
 }
 
 const startedAt = performance.now();
-const { totals, failures } = await runSeeds({ first, count, mostFailures: 5 });
+const { totals, failures } = await runSeeds({ first, count, profile, branch, mostFailures: 5 });
 for (const { message, stack } of failures) console.error(count === 1 ? stack : message.split('\n')[0]);
 const { passed, ...counts } = totals;
 const words = (name) => name.replace(/[A-Z]/, (capital) => ` ${capital.toLowerCase()}`);

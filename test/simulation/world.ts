@@ -13,10 +13,12 @@ import { BRANCHES } from './branches.js';
 import { Observer } from './observer.js';
 import { Operator } from './operator.js';
 import { packed } from './packing.js';
+import { profileOf } from './profiles.js';
 import { buildJob, bytesOf, drawEvent, drawScenario, TIMEOUT } from './scenario.js';
 import { Injected, Scheduler } from './scheduler.js';
 
 const MOST_TURNS = 60_000;
+const MOST_ROUNDS_WITHOUT_COMMIT = 300;
 
 /** The real engine, under every fault at once. Returns what happened, or throws with the seed in its message. */
 export async function simulate(seed) {
@@ -39,8 +41,8 @@ class World {
 
   constructor(seed) {
     this.random = new Random(seed);
-    this.scenario = drawScenario(this.random);
-    const { shards, exchangeShards, parallelism, largestBatch, faults, quirks } = this.scenario;
+    this.scenario = drawScenario(this.random, profileOf(seed));
+    const { shards, exchangeShards, parallelism, largestBatch, quirks } = this.scenario;
     this.job = buildJob(this.scenario, 1);
     this.settings = { parallelism, batchSize: largestBatch, timeout: TIMEOUT };
     this.cloud = new MemoryCloud(this.job, { shards, exchangeShards, now: 1_700_000_000_000 });
@@ -48,7 +50,7 @@ class World {
     this.cloud.quirks = randomQuirks(this.random, quirks);
     this.mappings = new MemoryMappings(this.cloud);
     this.observer = new Observer(this.cloud, this.scenario);
-    this.scheduler = new Scheduler(this.cloud, this.random, faults);
+    this.scheduler = new Scheduler(this.cloud, this.random, this.scenario);
     this.scheduler.observe = (call, result) => this.observer.observe(call, result);
   }
 
@@ -59,24 +61,24 @@ class World {
       ...Array.from({ length: scenario.reshards }, () => () => this.#reshard()),
       ...Array.from({ length: scenario.commands }, () => () => this.#start(operator.command())),
       ...Array.from({ length: scenario.upgrades }, () => () => this.#upgrade()),
-      ...Array.from({ length: 1 + random.below(3) }, () => () => this.#start(this.checkpoint())),
+      ...Array.from({ length: scenario.checkpoints }, () => () => this.#start(this.checkpoint())),
       () => random.chance(0.1) && this.mappings.rewind(),
     ];
     const script = random.shuffled([
       ...surprises,
       ...Array.from({ length: scenario.events }, () => () => this.#produce()),
     ]);
-    const pace = random.pick([0.02, 0.05, 0.2]);
     while (script.length > 0 || operator.isBusy) {
-      if (random.chance(pace)) script.shift()?.();
+      if (random.chance(scenario.pace)) script.shift()?.();
       if (random.chance(0.12)) this.#deliverSomething();
-      if (random.chance(0.012) && !this.isOutage) this.#start(this.#invoke((engine) => engine.tick()));
+      if (random.chance(scenario.ticks) && !this.isOutage) this.#start(this.#invoke((engine) => engine.tick()));
       if (random.chance(scenario.jumps)) {
         await this.scheduler.advanceClock(!operator.isBusy && random.chance(0.03) ? 1_200_000 : random.below(3000));
       }
       await this.#turn();
     }
 
+    this.scheduler.weakSpot = undefined;
     await this.#settle('tick');
     this.scheduler.faults = {};
     this.cloud.quirks = NO_QUIRKS;
@@ -128,18 +130,23 @@ class World {
 
   expectBenign(error) {
     const isRace = error instanceof NotReadyError || error instanceof MissingBlobError;
-    if (!(isRace || error instanceof Injected || /keeps throttling|kept for it: (busy|reply lost)/.test(error.message)))
-      throw error;
+    if (isRace || error instanceof Injected || /keeps throttling|kept for it: (busy|reply lost)/.test(error.message))
+      return;
+    if (error instanceof assert.AssertionError) throw error;
+    // These say nothing of the guarantees, so no mutant counts as caught by one.
+    if ([TypeError, ReferenceError, RangeError, SyntaxError].some((slip) => error instanceof slip)) throw error;
+    const failure = new assert.AssertionError({ message: `The engine gave up: ${error.message}` });
+    throw Object.assign(failure, { stack: error.stack });
   }
 
   #produce() {
     const stream = this.cloud.inputs.events;
     // Lopsided, so that some shards go quiet.
     const shard = stream.openShards[Math.min(this.random.below(stream.openShards.length), this.random.below(9))];
-    const { packs, keys, events: most } = this.scenario;
+    const { packs, events: most } = this.scenario;
     const length = Math.min(packs ? 1 + this.random.below(4) : 1, most - this.totals.events);
     if (length === 0) return;
-    const events = Array.from({ length }, () => drawEvent(this.random, this.totals.events++, keys));
+    const events = Array.from({ length }, () => drawEvent(this.random, this.totals.events++, shard, this.scenario));
     const { copies } = this.cloud.inputs;
     for (const event of events) {
       if (copies && event.twice && !event.flaw) copies.append(this.random.pick(copies.openShards), bytesOf(event));
@@ -150,11 +157,13 @@ class World {
   }
 
   #reshard() {
-    const stream =
-      this.scenario.hasOneShard || this.random.chance(0.3) ? this.cloud.exchange : this.cloud.inputs.events;
+    const stream = this.random.chance(this.scenario.inputReshards) ? this.cloud.inputs.events : this.cloud.exchange;
     const shard = this.random.pick(stream.openShards);
-    const neighbour = stream.openShards.find(({ firstHashKey }) => firstHashKey === shard.lastHashKey + 1n);
-    if (neighbour && this.random.chance(0.6)) stream.merge(shard, neighbour);
+    const neighbour = stream.openShards.find(
+      ({ firstHashKey, lastHashKey }) =>
+        firstHashKey === shard.lastHashKey + 1n || lastHashKey + 1n === shard.firstHashKey,
+    );
+    if (neighbour && this.random.chance(this.scenario.merges)) stream.merge(shard, neighbour);
     else stream.split(shard);
     this.totals.reshards++;
   }
@@ -168,6 +177,7 @@ class World {
     const lanes = this.mappings.backlog();
     if (lanes.length === 0 || this.isOutage) return;
     const lane = this.random.pick(lanes);
+    if (this.random.chance(this.scenario.lag[lane.source ? 'input' : 'exchange'])) return;
     const running = this.#busyLanes.get(lane.shard) ?? 0;
     if (running > 0 && !(running < 3 && this.random.chance(this.scenario.overlap))) return;
     this.totals.overlaps += Math.sign(running);
@@ -189,7 +199,7 @@ class World {
 
   /** In any free container, warm or cold, whichever shard it served last. */
   async #invoke(work) {
-    const isWarm = this.#containers.length > 0 && this.random.chance(0.85);
+    const isWarm = this.#containers.length > 0 && !this.random.chance(this.scenario.coldStarts);
     const container = isWarm
       ? this.#containers.splice(this.random.below(this.#containers.length), 1)[0]
       : { job: this.job };
@@ -209,10 +219,12 @@ class World {
 
   /** Runs until nothing is undelivered and a tick finds nothing to do. */
   async #settle(occasion) {
-    for (;;) {
+    for (let fruitless = 0, commits = 0; ; commits = this.observer.commits) {
       while (this.#activities.size > 0) await this.#turn();
       const lanes = this.mappings.backlog();
       const delivered = await this.#finish(Promise.all(lanes.map((lane) => this.#deliver(lane))));
+      fruitless = this.observer.commits > commits ? 0 : fruitless + 1;
+      assert(fruitless < MOST_ROUNDS_WITHOUT_COMMIT, 'The job makes no progress.');
       if (delivered.includes(true)) continue;
       const { value: foundWork = true } = await this.#finish(this.#invoke((engine) => engine.tick(occasion)));
       if (lanes.length === 0 && !foundWork && (await readView(this.cloud))) return;
