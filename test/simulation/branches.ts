@@ -16,6 +16,7 @@ import { PATTERN_BRANCHES } from './patterns.js';
 import { byKey, idsOf, sessions, windowed } from './reference.js';
 import { SINK_BRANCHES } from './sinks.js';
 import { SQL_BRANCHES } from './sql.js';
+import { ORDERED_SQL_BRANCHES } from './sql-ordered.js';
 import { TIMING_BRANCHES } from './timing.js';
 
 // The parts that a simulated job is made of. Each builds a branch, and says which rows it must give.
@@ -36,6 +37,7 @@ export const BRANCHES = {
   ...JOIN_BRANCHES,
   ...PATTERN_BRANCHES,
   ...SQL_BRANCHES,
+  ...ORDERED_SQL_BRANCHES,
   ...TIMING_BRANCHES,
   tumbling: {
     tables: ['windows', 'firings'],

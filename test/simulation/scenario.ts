@@ -15,10 +15,11 @@ export function drawScenario(random, profile) {
   const { branches: choices = Object.keys(BRANCHES), draw } = PROFILES[profile];
   const branches = random.shuffled(choices).slice(0, random.pick([1, 1, 2]));
   const { keyCount, isTiny, ...drawn } = { ...drawSettings(random), ...draw?.(random) };
-  const hasOneShard = branches.some((name) => BRANCHES[name].needsOneShard);
+  const needsOneShard = branches.some((name) => BRANCHES[name].needsOneShard);
   return {
     ...drawn,
-    ...(hasOneShard && { shards: 1, inputReshards: 0 }),
+    ...(needsOneShard && { shards: 1, inputReshards: 0 }),
+    hasOneShard: needsOneShard || (drawn.shards === 1 && drawn.reshards === 0),
     branches,
     keys: KEYS.slice(0, keyCount),
     tuning: { ...drawTuning(random, isTiny), ...drawn.tuning },
@@ -101,11 +102,13 @@ function drawTuning(random, isTiny) {
   };
 }
 
-export function drawEvent(random, id, shard, { keys, spacing, disorder, skew }) {
+export function drawEvent(random, id, shard, { keys, spacing, disorder, skew, outOfOrder }) {
   const behind = (shard.firstHashKey > 0n ? skew : 0) + (random.chance(disorder) ? random.below(30) * 1000 : 0);
   const t = 100_000 + id * spacing - behind - random.below(2);
   const flaw = random.chance(0.12) ? random.pick(['unreadable', 'no key', 'throws']) : undefined;
-  return { id, t, k: flaw === 'no key' ? undefined : random.pick(keys), twice: random.chance(0.2), flaw };
+  // Later than any watermark that earlier events can have made, whichever shards they went to.
+  const isPunctual = t > 100_000 + (id - 1) * spacing - outOfOrder;
+  return { id, t, isPunctual, k: flaw === 'no key' ? undefined : random.pick(keys), twice: random.chance(0.2), flaw };
 }
 
 export function bytesOf(event) {

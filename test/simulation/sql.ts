@@ -1,24 +1,36 @@
-import { sql } from 'millrace/sql';
 import { byKey } from './reference.js';
-
-const columns = ({ value }) => [Object.values(value)];
-const nameOf = ({ k }) => JSON.stringify(k);
+import { columns, nameOf, runSql } from './sql-script.js';
 
 function run({ flow, sound }, outputs) {
-  const tables = sql(flow);
-  const events = sound.map((event) => ({ id: event.id, k: nameOf(event) }));
-  tables.fromStream('events', events, 'id INT, k STRING', { timeColumn: 't' });
-  tables.execute(
-    Object.entries(outputs)
-      .map(
-        ([name, [schema, query]]) =>
-          `CREATE TABLE ${name} (${schema}) WITH ('connector' = 'dynamodb'); INSERT INTO ${name} ${query};`,
-      )
-      .join('\n'),
-  );
+  const rows = sound.map((event) => ({ id: event.id, k: nameOf(event) }));
+  runSql(flow, rows, 'id INT, k STRING', outputs);
 }
 
 const COUNTS = 'SELECT k, COUNT(*) AS n, COUNT(DISTINCT MOD(id, 3)) AS kinds FROM events GROUP BY k';
+
+/** With `hasRelay` the subquery takes rows back, so a row gains and loses its partner again and again. */
+function subqueryBranch(name, not) {
+  const ofEvenKey = `k ${not} IN (SELECT k FROM events GROUP BY k HAVING MOD(COUNT(*), 2) = 0)`;
+  const followed = `${not} EXISTS (SELECT 1 FROM events later WHERE later.k = e.k AND later.id > e.id AND MOD(later.id, 3) = 0)`;
+  return {
+    tables: [name],
+    build(parts) {
+      const query = `SELECT id FROM events e WHERE ${parts.hasRelay ? ofEvenKey : followed}`;
+      run(parts, { [name]: ['id INT, PRIMARY KEY (id) NOT ENFORCED', query] });
+    },
+    expect({ sound, hasRelay }, add) {
+      for (const [, events] of byKey(sound)) {
+        for (const { id } of events) {
+          const hasPartner = hasRelay
+            ? events.length % 2 === 0
+            : events.some((later) => later.id > id && later.id % 3 === 0);
+          if (not ? !hasPartner : hasPartner) add(name, id);
+        }
+      }
+    },
+    lines: { [name]: columns },
+  };
+}
 
 export const SQL_BRANCHES = {
   updatingSql: {
@@ -51,6 +63,9 @@ export const SQL_BRANCHES = {
     },
     lines: { sql_counts: columns, sql_sizes: columns, sql_top: columns },
   },
+
+  semiJoinSql: subqueryBranch('sql_semi', ''),
+  antiJoinSql: subqueryBranch('sql_anti', 'NOT'),
 
   timedSql: {
     tables: ['sql_growing', 'sql_running'],
