@@ -1,7 +1,7 @@
 import { Random } from '../../lib/testing/random.js';
 
-// Some faults show only when several rare things meet, which a draw from everything seldom brings about. So half of
-// the seeds draw a profile: a few branches, and settings that replace those of `drawScenario`.
+// Some faults show only when several rare things meet, which a draw from everything seldom brings about. So a seed
+// draws a profile: a few branches, and settings that replace those of `drawScenario`. Its `share` of seeds is 1 unless given.
 // A profile's `branches` are named one by one, so that a new branch does not thin it out.
 
 const NO_FAULTS = { crash: 0, stall: 0, throttle: 0, lostReply: 0, sdkRetry: 0 };
@@ -11,7 +11,13 @@ const ONE_MERGE = { shards: 2, skew: 30_000, reshards: 1, inputReshards: 1, merg
 const weakSpot = (fault, calls, chance) => ({ fault, calls, chance });
 
 export const PROFILES = {
-  everything: { share: 16 },
+  everything: { share: 20 },
+
+  /** Any branches, under the settings of one of the profiles below. */
+  borrowed: {
+    share: 12,
+    draw: (random) => random.pick(Object.values(PROFILES).filter(({ branches }) => branches)).draw(random),
+  },
 
   /** Invocations of one task take different batches, and only one can commit. */
   conflicts: {
