@@ -1,6 +1,6 @@
 import type { EventError } from '../../errors.js';
 import type { KeyedContext } from '../../operators/context.js';
-import type { KeyedState, OperatorHost, StandingRows, Timer } from '../../operators/operator.js';
+import type { Bags, KeyedState, OperatorHost, StandingRows, Timer } from '../../operators/operator.js';
 import type { PlacedRow } from '../results/items.js';
 import type { KeyedProgress } from '../step/head.js';
 import type { StepOutput } from '../step/output.js';
@@ -14,6 +14,7 @@ const MOST_ROUNDS = 1000;
 /** What an operator acts on during one step. */
 export class Host implements OperatorHost {
   readonly state: KeyedState;
+  readonly bags: Bags;
   readonly now: number;
   readonly queues: Readonly<Record<Queue, CellQueue>>;
   readonly emit: OperatorHost['emit'];
@@ -36,7 +37,8 @@ export class Host implements OperatorHost {
     this.#output = output;
     this.#warn = warn;
     this.state = cells.keyed;
-    this.now = Math.max(now, progress.clock ?? now);
+    this.bags = cells.bags;
+    this.now = now;
     this.emit = output.emit;
     this.emitTo = output.emitTo;
     this.heldCount = progress.heldCount ?? 0;
@@ -65,19 +67,19 @@ export class Host implements OperatorHost {
       );
       return;
     }
-    const cell = timerCell(timer);
+    const cell = this.#cells.named(timerCell(timer));
     if (isNew) this.#cells.assumeAbsent(cell);
-    this.queues[timer.domain].add(cell, timer.time, round);
+    this.queues[timer.domain].add({ cell, time: timer.time, timer }, round);
   }
 
   deleteTimer(timer: Timer): void {
-    this.#cells.set(timerCell(timer), undefined);
+    this.#cells.set(this.#cells.named(timerCell(timer)), undefined);
   }
 
   hold(until: number, value: unknown, context: KeyedContext): void {
-    const cell = heldCell(until, this.heldCount++, context.keyText);
+    const cell = this.#cells.named(heldCell(until, this.heldCount++, context.keyText));
     this.#cells.assumeAbsent(cell);
-    this.queues.held.add(cell, until, { value, context });
+    this.queues.held.add({ cell, time: until, timer: undefined }, { value, context });
   }
 
   reject(error: EventError, value: unknown, context: KeyedContext): void {
