@@ -123,7 +123,7 @@ const BY_PROFILE = {
   skew: [
     [
       'events behind the watermark are not combined',
-      '../operators/window/operator.ts',
+      '../operators/window/combiners.ts',
       /window && watermark < lastInstant\(window\)/,
       'window',
     ],
