@@ -179,6 +179,25 @@ export const BRANCHES = {
     },
   },
 
+  // With several shards, it takes only events that cannot be late.
+  combinedSessions: {
+    tables: ['stays'],
+    build({ sound, mergingIds, state, hasOneShard }) {
+      keyed(sound.filter(({ isPunctual }) => hasOneShard || isPunctual))
+        .window(session(ms(2 * GAP)))
+        .aggregate(mergingIds, state)
+        .to(table('stays'));
+    },
+    expect({ sound, hasOneShard, watermark }, add) {
+      for (const [key, events] of byKey(sound.filter(({ isPunctual }) => hasOneShard || isPunctual))) {
+        const { windows, late } = sessions(events, 2 * GAP, 0);
+        for (const { id } of late) add('late', 'stays', id);
+        for (const { start, end, events: all } of windows)
+          if (end - 1 <= watermark) add('stays', key, start, idsOf(all));
+      }
+    },
+  },
+
   triggers: {
     tables: ['panes', 'bursts', 'ticks', 'pairs'],
     afterFlushOnly: true,

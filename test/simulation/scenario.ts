@@ -146,6 +146,7 @@ export function buildJob(scenario, version) {
       source,
       events,
       ids: idsOf(version, scenario.canMerge),
+      mergingIds: idsOf(version, true),
       orderedIds: idsOf(version, false),
       state: version === 1 ? {} : { stateVersion: 2, migrations: { 1: (ids) => ({ ids }) } },
       get sound() {
