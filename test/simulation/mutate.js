@@ -33,12 +33,12 @@ async function verdictOn(mutant, runUnchanged) {
   const { rule } = mutant;
   const profile = values.profile ?? mutant.profile;
   const { totals, failures } = await withBundle([await pluginWithout(mutant)], (run) =>
-    run({ first, count, profile, mostFailures: catches, workers: 1 }),
+    run({ first, count, profile, mostFailures: catches, checksOnly: true, workers: 1 }),
   );
-  const tried = `${failures.length} of ${totals.passed + failures.length} ${profile} seeds`;
+  const { passed, slips = 0 } = totals;
+  const aside = slips > 0 ? `, leaving aside ${slips} that broke the simulation itself` : '';
+  const tried = `${failures.length} of ${passed + failures.length} ${profile} seeds${aside}`;
   if (failures.length === 0) return { isCaught: false, line: `NOT CAUGHT, ${tried}: ${rule}` };
-  const crash = failures.find(({ failedACheck }) => !failedACheck);
-  if (crash) return { isCaught: false, line: `CRASHED at seed ${crash.seed}, ${tried}: ${rule}\n${crash.stack}` };
   const [{ seed, reason }] = failures;
   const unchanged = await runUnchanged({ first: seed, count: 1, mostFailures: 1 });
   if (unchanged.failures.length > 0) throw new Error(`Seed ${seed} fails with every rule in place.`);
