@@ -16,10 +16,13 @@ import { PATTERN_BRANCHES } from './patterns.js';
 import { byKey, idsOf, sessions, windowed } from './reference.js';
 import { SINK_BRANCHES } from './sinks.js';
 import { SQL_BRANCHES } from './sql.js';
+import { ORDERED_SQL_BRANCHES } from './sql-ordered.js';
+import { TIMING_BRANCHES } from './timing.js';
 
 // The parts that a simulated job is made of. Each builds a branch, and says which rows it must give.
 // `expect` gets `add(output, ...fields)`; `lines` says how its rows read, where not as key, window start and ids.
 // With `afterFlushOnly`, what stands before the end of the input depends on timing.
+// `check` asserts what must hold of rows whose values depend on timing.
 
 const WINDOW = 10_000;
 const GAP = 4000;
@@ -34,6 +37,8 @@ export const BRANCHES = {
   ...JOIN_BRANCHES,
   ...PATTERN_BRANCHES,
   ...SQL_BRANCHES,
+  ...ORDERED_SQL_BRANCHES,
+  ...TIMING_BRANCHES,
   tumbling: {
     tables: ['windows', 'firings'],
     build({ events, ids, state, allowedLateness, hasRollup }) {
@@ -170,6 +175,25 @@ export const BRANCHES = {
         const { windows, late } = sessions(events, GAP, allowedLateness);
         for (const { id } of late) add('late', 'visits', id);
         for (const { start, events: all } of windows) add('visits', key, start, idsOf(all));
+      }
+    },
+  },
+
+  // With several shards, it takes only events that cannot be late.
+  combinedSessions: {
+    tables: ['stays'],
+    build({ sound, mergingIds, state, hasOneShard }) {
+      keyed(sound.filter(({ isPunctual }) => hasOneShard || isPunctual))
+        .window(session(ms(2 * GAP)))
+        .aggregate(mergingIds, state)
+        .to(table('stays'));
+    },
+    expect({ sound, hasOneShard, watermark }, add) {
+      for (const [key, events] of byKey(sound.filter(({ isPunctual }) => hasOneShard || isPunctual))) {
+        const { windows, late } = sessions(events, 2 * GAP, 0);
+        for (const { id } of late) add('late', 'stays', id);
+        for (const { start, end, events: all } of windows)
+          if (end - 1 <= watermark) add('stays', key, start, idsOf(all));
       }
     },
   },

@@ -1,15 +1,21 @@
+import { AssertionError } from 'node:assert';
+import { chooseSeeds } from './seeds.js';
 import { simulate } from './world.js';
 
-// Runs every `stride`th seed from `first` below `end`, and reports to the process that started it.
-const [first, end, stride, mostFailures] = process.argv.slice(2).map(Number);
+// Runs its share of the seeds, and reports to the process that started it.
+// With `checksOnly`, an error that no check raised, such as a TypeError, is counted as a slip and not as a failure.
+const { mostFailures, checksOnly, workers, index, ...choice } = JSON.parse(process.argv[2]);
 const totals = { passed: 0 };
 const failures = [];
-for (let seed = first; seed < end && failures.length < mostFailures; seed += stride) {
+for (const seed of chooseSeeds(choice).filter((_, place) => place % workers === index)) {
+  await new Promise((sent) => process.send({ seed }, sent));
   try {
-    for (const [name, count] of Object.entries(await simulate(seed))) totals[name] = (totals[name] ?? 0) + count;
+    for (const [name, amount] of Object.entries(await simulate(seed))) totals[name] = (totals[name] ?? 0) + amount;
     totals.passed++;
-  } catch (error) {
-    failures.push({ seed, message: error.message, stack: error.cause.stack });
+  } catch ({ message, cause }) {
+    if (checksOnly && !(cause instanceof AssertionError)) totals.slips = (totals.slips ?? 0) + 1;
+    else failures.push({ seed, message, reason: cause.message, stack: cause.stack });
+    if (failures.length === mostFailures) break;
   }
 }
 process.send({ totals, failures }, () => process.exit());
