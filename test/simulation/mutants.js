@@ -259,6 +259,24 @@ const BY_PROFILE = {
     ],
   ],
 
+  sessionEdges: [
+    [
+      'events that may meet a closed session are not combined',
+      '../operators/window/combiners.ts',
+      /watermark < timestamp - 1/,
+      'true',
+    ],
+  ],
+
+  bags: [
+    [
+      'a restored task numbers its chunks after those it was dealt',
+      'restore/rebuild.ts',
+      /highest\('chunkCount'\) > 0/,
+      'false',
+    ],
+  ],
+
   mergeAndRestore: [
     ["restored events do not wait beyond a merge's child", 'restore/frames.ts', /readsShards && /, 'false && '],
   ],

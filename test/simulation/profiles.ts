@@ -266,6 +266,36 @@ export const PROFILES = {
     }),
   },
 
+  /** One key's events come out of order, several to a step, as its sessions close. */
+  sessionEdges: {
+    branches: ['combinedSessions'],
+    draw: () => ({
+      ...CALM,
+      keyCount: 1,
+      shards: 1,
+      largestBatch: 20,
+      packs: true,
+      disorder: 0.5,
+      outOfOrder: 0,
+      checkpoints: 0,
+    }),
+  },
+
+  /** A join's bags are dealt to new tasks, which go on adding to them. */
+  bags: {
+    branches: ['innerJoin'],
+    draw: () => ({
+      ...CALM,
+      keyCount: 1,
+      events: 16,
+      shards: 1,
+      largestBatch: 2,
+      commands: 2,
+      checkpoints: 3,
+      pace: 0.02,
+    }),
+  },
+
   /** A merge's child starts behind its faster parent, whose frames a restore has brought back. */
   mergeAndRestore: {
     branches: ['process'],
