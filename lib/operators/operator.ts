@@ -116,6 +116,8 @@ export interface Combiner {
   add(partial: Folded, value: unknown, timestamp: number): void;
   /** The start of the event's slice, or undefined if the event must travel whole. */
   sliceOf(timestamp: number, watermark: number): number | undefined;
+  /** Whether an event that travels whole may share an accumulator with later ones, which must then not overtake it. */
+  readonly keepsOrder?: boolean;
 }
 
 /** A stateful operator as the job describes it. */

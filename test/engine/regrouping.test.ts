@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { count, session, sliding } from 'millrace';
 import { expect, test } from 'vitest';
+import { Random } from '../../lib/testing/random.js';
 import { keyedJob, lateTimes, windowsOf } from '../support/jobs.js';
 import { driverWith, TINY } from '../support/tuning.js';
 
@@ -102,4 +103,32 @@ test('sessions that touch, or close, within a millisecond of an event', async ()
     seed: 2,
     numRuns: 60,
   });
+});
+
+test.each([3, 20, 1000])("a session folds a key's events in order if they come so, in batches of %i", async (size) => {
+  const path = {
+    create: () => [],
+    add: (ids, { id }) => [...ids, id],
+    merge: (earlier, later) => earlier.concat(later),
+    result: (ids) => ids,
+  };
+  const random = new Random(1);
+  // Equal times put an event at the watermark. With room for disorder, one key runs ahead of the other.
+  for (const lead of [0, 30]) {
+    const job = keyedJob((keyed) => keyed.window(session('20ms')).aggregate(path), {
+      ...MILLISECONDS,
+      outOfOrder: `${2 * lead}ms`,
+    });
+    let now = 0;
+    const events = Array.from({ length: 120 }, (_, id) => {
+      now += random.below(2);
+      return id % 2 === 0 ? { id, k: 'a', t: now + lead } : { id, k: 'b', t: now };
+    });
+    const driver = driverWith(job, {}, { batchSize: size });
+    await driver.push(events);
+    await driver.flush();
+    const idsOf = (key) => events.filter(({ k }) => k === key).map(({ id }) => id);
+    const results = (await driver.results()).map(({ key, value }) => [key, value]);
+    expect(Object.fromEntries(results)).toEqual({ a: idsOf('a'), b: idsOf('b') });
+  }
 });

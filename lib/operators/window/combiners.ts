@@ -30,6 +30,7 @@ export function sessionCombiner({ gap }: SessionWindows<unknown>, fold: Fold | u
   if (gap === undefined || !fold?.canRegroup) return undefined;
   const startOf = (timestamp: number): number => Math.floor(timestamp / gap) * gap;
   return {
+    keepsOrder: true,
     sliceOf: (timestamp, watermark) => (watermark < timestamp - 1 ? startOf(timestamp) : undefined),
     add(partial: Folded, value: unknown, timestamp: number): void {
       const offset = timestamp - startOf(timestamp);

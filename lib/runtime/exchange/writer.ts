@@ -12,6 +12,8 @@ export class ExchangeWriter implements Revertible {
   /** By the start of their slice, then key. */
   readonly #open = new Map<number, Map<string, Folded>>();
   #last: { readonly slice: number; readonly byKey: Map<string, Folded> } | undefined;
+  /** Keys whose events now all travel whole, as partials are applied first. That is always safe, so a rollback leaves it. */
+  readonly #wholeKeys = new Set<string>();
   readonly #elements = new Elements();
   #savedElements = 0;
 
@@ -31,8 +33,9 @@ export class ExchangeWriter implements Revertible {
     const { combiner } = this.#spec;
     const { timestamp, watermark, keyText } = context;
     const slice = timestamp === undefined ? undefined : combiner?.sliceOf(timestamp, watermark);
-    if (slice === undefined) {
+    if (slice === undefined || (this.#wholeKeys.size > 0 && this.#wholeKeys.has(keyText))) {
       this.#elements.addEvent(value, context, progress);
+      if (combiner?.keepsOrder) this.#wholeKeys.add(keyText);
       return;
     }
     if (slice !== this.#last?.slice) {
@@ -49,7 +52,8 @@ export class ExchangeWriter implements Revertible {
   }
 
   prepare(): () => void {
-    for (const [start, byKey] of this.#open)
+    // Another key may have opened a later slice first, and a session merges its slices as they come.
+    for (const [start, byKey] of [...this.#open].sort(([one], [other]) => one - other))
       byKey.forEach(({ accumulator }, keyText) => {
         this.#elements.addPartial(accumulator, keyText, start);
       });
