@@ -72,10 +72,9 @@ function jsonShortcut(
       try {
         const row = layouts.read(span);
         return row && complete(check(row));
-      } catch (error) {
-        // The parser will fail on it too, and name the column in full.
-        if (error instanceof EventError) return undefined;
-        throw error;
+      } catch {
+        // The parser will fail on it too, where that makes a dead letter, and name the column in full.
+        return undefined;
       }
     },
   };
