@@ -61,7 +61,7 @@ export class Layouts<T> {
       return value;
     }
     this.#credit--;
-    if (++this.#misses % MISSES_FOR_A_LESSON === 0 && readers.length < MOST_LAYOUTS) this.#learn(span);
+    if (this.#misses++ % MISSES_FOR_A_LESSON === 0 && readers.length < MOST_LAYOUTS) this.#learn(span);
     return undefined;
   }
 

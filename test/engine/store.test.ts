@@ -31,7 +31,7 @@ test.each([1, 2, 3, 4])(
       const blobs = blobsOf({ ports: cloud, tuning }, 1, '1.0');
       const store = new Store(root, blobs, random.chance(0.7) ? warm : createStoreCache(1));
       const probes = Array.from({ length: 10 }, anyKey);
-      expect(await store.getMany(probes)).toEqual(new Map(probes.map((key) => [key, model.get(key) ?? ''])));
+      expect(await store.getAll(probes)).toEqual(probes.map((key) => model.get(key) ?? ''));
       for (const key of [...probes, ...earlier]) expect([undefined, model.get(key) ?? '']).toContain(store.peek(key));
       const from = anyKey();
       const rest = [...model].filter(([key]) => key[0] === from[0] && key >= from).sort(([a], [b]) => (a < b ? -1 : 1));

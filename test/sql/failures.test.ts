@@ -68,19 +68,11 @@ describe('an expression that fails on a result', () => {
   });
 });
 
-test('whatever a computed time column throws makes a dead letter, also once the layout is known', async () => {
+test('a time column whose format is too long makes a dead letter, also once the layout is known', async () => {
   const columns = 'shown STRING, pattern STRING, t AS TO_TIMESTAMP(shown, pattern), WATERMARK FOR t AS t';
   const source = `CREATE TABLE events (${columns}) WITH ('connector' = 'kinesis');`;
   const job = sqlJob('test', `${source} ${output('t TIMESTAMP(3)')} INSERT INTO results SELECT t FROM events`);
   const driver = await started(job, Array(60).fill({ shown: '2026-01-31', pattern: 'yyyy-MM-dd' }));
-  // As from Lambda, where the source tries a record's layout before the event's work begins.
-  const { mappings } = driver.runner;
-  const nextBatch = mappings.nextBatch.bind(mappings);
-  mappings.nextBatch = (...args) => {
-    const batch = nextBatch(...args);
-    return { ...batch, records: batch.records.map((one) => ({ ...one, base64: one.data.toString('base64') })) };
-  };
-  // Too long for a regular expression.
   const bad = { shown: '', pattern: '%a'.repeat(7000) };
   await driver.push([bad]);
   expect(await deadLetters(driver)).toEqual([bad]);

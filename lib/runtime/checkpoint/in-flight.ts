@@ -112,9 +112,9 @@ class Search {
       ({ receiver, sender, number }) => receiver === task && number <= (channels[sender]?.parkedUpTo ?? 0),
     );
     const store = new Store(head.store, blobsOf(this.#storage, this.#control.generation, task), this.#storage.cache);
-    const texts = await store.getMany(pieces.map(({ sender, number }) => parkedCell(sender, number)));
-    for (const piece of pieces) {
-      const text = texts.get(parkedCell(piece.sender, piece.number)) ?? DELETED;
+    const texts = await store.getAll(pieces.map(({ sender, number }) => parkedCell(sender, number)));
+    for (const [index, piece] of pieces.entries()) {
+      const text = texts[index] as string;
       if (text !== DELETED) this.#found(piece, fromParked(decodeValue(text)));
     }
   }

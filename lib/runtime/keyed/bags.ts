@@ -1,7 +1,7 @@
 import type { BagChunk, BagNumber, Bags } from '../../operators/operator.js';
 import { INLINE_BYTES } from '../../state/list.js';
 import { decodeValue } from '../../values/codec.js';
-import type { Revertible, Touch } from '../step/guard.js';
+import { type Revertible, stopForLoad, type Touch } from '../step/guard.js';
 import { DELETED, type Entry } from '../store/page.js';
 import type { Store } from '../store/store.js';
 import { bagCell, keyPrefixOf } from './cells.js';
@@ -197,8 +197,7 @@ export class WorkingBags implements Bags, Revertible {
 
   #miss(bag: Bag): never {
     this.#missing = bag;
-    this.#touch.missed = true;
-    throw NOT_LOADED;
+    stopForLoad(this.#touch);
   }
 }
 
@@ -225,6 +224,3 @@ function idOf(number: number): string {
   const digits = String(number);
   return String.fromCharCode(0x60 + digits.length) + digits;
 }
-
-/** Made once, as capturing a stack would cost more than the load. */
-const NOT_LOADED = new Error('This bag is being loaded, and the event will be run again.');

@@ -1,6 +1,6 @@
 import type { KeyedState } from '../../operators/operator.js';
 import { decodeValue, encodeValue } from '../../values/codec.js';
-import type { Revertible, Touch } from '../step/guard.js';
+import { type Revertible, stopForLoad, type Touch } from '../step/guard.js';
 import { DELETED } from '../store/page.js';
 import type { Store } from '../store/store.js';
 import type { WorkingBags } from './bags.js';
@@ -223,10 +223,6 @@ export class WorkingState implements Revertible {
 
   #miss(missing: { cells: readonly Cell[] } | { prefix: string }): never {
     this.#missing = missing;
-    this.#touch.missed = true;
-    throw NOT_LOADED;
+    stopForLoad(this.#touch);
   }
 }
-
-/** Made once, as capturing a stack would cost more than the load. */
-const NOT_LOADED = new Error('This state is being loaded, and the event will be run again.');

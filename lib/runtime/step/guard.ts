@@ -23,6 +23,15 @@ export interface Touch {
   missed: boolean;
 }
 
+/** Made once, as capturing a stack would cost more than the load. */
+const NOT_LOADED = new Error('This state is being loaded, and the event will be run again.');
+
+/** Ends the running unit, to be run again once the state that it asked for is loaded. */
+export function stopForLoad(touch: Touch): never {
+  touch.missed = true;
+  throw NOT_LOADED;
+}
+
 /**
  * Makes each unit all or nothing, at no cost until one fails. User code may change an accumulator in place and
  * then throw, so the guard goes back to the last savepoint, replays the units since, and takes a new savepoint.

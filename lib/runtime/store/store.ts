@@ -59,13 +59,6 @@ export class Store {
     return searches.map(({ text }) => text);
   }
 
-  /** `getAll`, by key. */
-  async getMany(keys: Iterable<string>): Promise<Map<string, string>> {
-    const all = [...keys];
-    const texts = await this.getAll(all);
-    return new Map(all.map((key, index) => [key, texts[index] as string]));
-  }
-
   /** For each group its values in key order, or undefined if it is too large to be loaded along with others. */
   async getSmallGroups(groups: readonly string[]): Promise<(readonly Entry[] | undefined)[]> {
     const searches = groups.map((group) => new GroupSearch(group));

@@ -58,5 +58,8 @@ export class MemoryMappings {
 }
 
 export function deliver(engine: Engine, { source, shard, records }: Batch): Promise<void> {
-  return source === undefined ? engine.consumeExchange(records) : engine.consumeInput(source, shard.id, records);
+  if (source === undefined) return engine.consumeExchange(records);
+  // As from Lambda, so that tests take the path which reads base64.
+  const encoded = records.map((record) => ({ ...record, base64: record.data.toString('base64') }));
+  return engine.consumeInput(source, shard.id, encoded);
 }

@@ -20,6 +20,7 @@ type Piece = string | { readonly letter: string; readonly count: number };
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
+const LONGEST_FORMAT = 1000;
 const LONGEST_RUNS: Readonly<Record<string, number>> = {
   y: 4,
   M: 4,
@@ -99,6 +100,8 @@ export function timeParser(format: string, isLenient = false): (text: string) =>
 }
 
 function piecesOf(format: string): Piece[] {
+  if (format.length > LONGEST_FORMAT)
+    throw new EventError(`The format ${quote(format)} has over ${LONGEST_FORMAT} characters. Use a shorter one.`);
   return Array.from(format.matchAll(/'(?:[^']|'')*'|([a-zA-Z])\1*|./gsu), ([token, letter]) => {
     if (letter ? token.length > (LONGEST_RUNS[letter] ?? 0) : "'[]{}#".includes(token)) {
       const remedy = `Use the letters ${Object.keys(LONGEST_RUNS).join(' ')}, and put other text in single quotes.`;
