@@ -12,7 +12,10 @@ const ROOM = 16 * 1024;
 const USUAL_FILL = 4 * 1024;
 const TRAILING_ZEROS = 32;
 
-const bytes = Buffer.alloc(ROOM + TRAILING_ZEROS);
+/** What `write` calls after its checks, which cost a twentieth of a simple job. Node does not document it. */
+type Unchecked = { base64Write?(text: string, offset: number, room: number): number };
+
+const bytes: Buffer & Unchecked = Buffer.alloc(ROOM + TRAILING_ZEROS);
 const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const span = { view, text: '', start: 0, end: 0 };
 /** Where each record that is in `bytes` starts, and where the last ends. */
@@ -39,7 +42,7 @@ export function spanOfBase64(records: readonly { readonly base64?: string }[], i
     while (filled < USUAL_FILL) {
       const base64 = records[index + count]?.base64;
       if (base64 === undefined || filled + 0.75 * base64.length > ROOM) break;
-      filled += bytes.write(base64, filled, 'base64');
+      filled += bytes.base64Write?.(base64, filled, ROOM - filled) ?? bytes.write(base64, filled, 'base64');
       bounds[++count] = filled;
     }
     if (count === 0) return undefined;
