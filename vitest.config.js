@@ -18,7 +18,8 @@ export default defineConfig({
   test: {
     // Loading the SDK and the CDK again for each file would take a fifth of the run.
     isolate: false,
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Many tests wait for a process that they started, so two workers leave two cores a quarter idle.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     include: ['test/**/*.test.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
