@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { LAMBDA_NODE_FLAGS } from '../millrace/throughput.js';
 import { figure, markdownTable } from '../support/markdown.js';
+import { medianRun } from '../support/median.js';
 import { askWorker, BenchError, describeMachine, runBenchmark } from '../support/processes.js';
 import { CASES } from './cases.js';
 import type { Cost, Request } from './worker.js';
@@ -37,7 +38,8 @@ await runBenchmark(async () => {
     if (!name.toLowerCase().includes(only.toLowerCase())) continue;
     let previous: Point | undefined;
     for (const size of sizes) {
-      const point = { size, ...(await askWorker<Cost>({ index, size } satisfies Request, LAMBDA_NODE_FLAGS)) };
+      const measure = (): Promise<Cost> => askWorker({ index, size } satisfies Request, LAMBDA_NODE_FLAGS);
+      const point = { size, ...(await medianRun(measure, ({ microseconds }) => microseconds)) };
       console.error(`${name}, at ${figure(size)}: ${figure(point.microseconds, 2)} µs an event`);
       if (previous) rows.push(rowOf(name, previous, point));
       previous = point;

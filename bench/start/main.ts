@@ -5,11 +5,11 @@ import { text } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { jsonOf } from '../event-file.js';
 import { figure, markdownTable } from '../support/markdown.js';
+import { medianRun } from '../support/median.js';
 import { BenchError, describeMachine, finished, runBenchmark } from '../support/processes.js';
 import { tumblingCount } from '../workloads.js';
 
 const JOB = 'bench/start/job.ts';
-const RUNS = 3;
 
 async function bundleKilobytes(folder: string): Promise<number> {
   // The bundler finds Millrace's modules beside itself, so it must be the built one.
@@ -24,18 +24,18 @@ async function bundleKilobytes(folder: string): Promise<number> {
 async function secondsToRun(events: number, folder: string): Promise<number> {
   const input = join(folder, 'events.jsonl');
   writeFileSync(input, [...jsonOf(tumblingCount(), events)].join('\n'));
-  const times: number[] = [];
-  for (let run = 0; run < RUNS; run++) {
+  const timeOnce = async (): Promise<number> => {
     const start = performance.now();
     const flags = ['dist/lib/cli/main.js', 'run', JOB, '--input', input, '--json'];
     const command = spawn(process.execPath, flags, { stdio: ['ignore', 'pipe', 'inherit'] });
     const [output] = await Promise.all([text(command.stdout), finished(command, 'millrace run')]);
-    times.push((performance.now() - start) / 1000);
+    const seconds = (performance.now() - start) / 1000;
     const lines = output.split('\n').filter(Boolean);
     const counted = lines.reduce((total, line) => total + (JSON.parse(line) as { value: number }).value, 0);
     if (counted !== events) throw new BenchError(`millrace run counted ${counted} of ${events} events.`);
-  }
-  return times.sort((a, b) => a - b)[Math.floor(RUNS / 2)] as number;
+    return seconds;
+  };
+  return medianRun(timeOnce, (seconds) => seconds);
 }
 
 function row(name: string, value: number, limit: number, unit: 'KB' | 's'): string[] {
