@@ -1,4 +1,4 @@
-import { job, sum, table } from 'millrace';
+import { job, sum, table, valueState } from 'millrace';
 import { TestDriver } from 'millrace/testing';
 import { describe, expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../lib/runtime/environment.js';
@@ -219,4 +219,31 @@ test("a fast shard's frame in flight does not make a slow shard's events late", 
   await restore(driver, 'latest');
   await driver.flush();
   expect(await windowsOf(driver)).toEqual({ '[0,10)': 4, '[50,60)': 1, '[100,110)': 2 });
+});
+
+test('events in flight still follow the timers before them when a checkpoint just after a restore is restored', async () => {
+  const afterTimer = job('timed', (flow) =>
+    flow
+      .source('events', { timestamp: 't', timestampUnit: 'seconds' })
+      .keyBy(({ k }) => k)
+      .process({
+        state: { hasFired: valueState() },
+        *onEvent({ t }, { state, timers }) {
+          if (t === 1) timers.setEventTime(5000);
+          if (t === 20) yield state.hasFired.get() ?? false;
+        },
+        onTimer: (_, { state }) => void state.hasFired.set(true),
+      })
+      .to(table('out')),
+  );
+  const driver = new TestDriver(afterTimer, { parallelism: 3 });
+  driver.runner.held.add(driver.cloud.exchange.shards[0]);
+  await driver.push([1, 10, 20].flatMap((t) => [...'abcdefgh'].map((k) => ({ t, k }))));
+  await checkpoint(driver);
+  // One task now has the frames of three, one after another, so time goes back between them.
+  await restore(driver, 'latest', { parallelism: 1 });
+  await checkpoint(driver);
+  driver.runner.held.clear();
+  await restore(driver, 'latest');
+  expect(await valuesOf(driver)).toEqual(Array(8).fill(true));
 });

@@ -221,6 +221,12 @@ const BY_PROFILE = {
 
   framesInFlight: [
     [
+      "other keys do not shorten a restored event's wait",
+      'restore/frames.ts',
+      /const { keyText } = .*/,
+      'const keyText = receiver;',
+    ],
+    [
       'frames in flight are in the checkpoint',
       'restore/rebuild.ts',
       /tasks\[index\]\?\.addFrame\(frame\)/,

@@ -1,3 +1,4 @@
+import type { KeyedContext } from '../../operators/context.js';
 import { START_OF_TIME } from '../../time/instant.js';
 import { type StageRecord, stageNamed } from '../coordinator/control.js';
 import { leastWatermark, sendersTo } from '../coordinator/lineage.js';
@@ -16,12 +17,13 @@ export interface DealtFrames {
 
 /**
  * Deals the frames that were on their way to a stage. Their events will wait until the new task is as far as their
- * sender was. A merge's child starts behind its faster parent, so none may wait longer than an event that follows it.
+ * sender was. A merge's child starts behind its faster parent, so none may wait longer than a later event of its key.
+ * Other keys must not shorten its wait: frames from an earlier restore may be those of several tasks, one after another.
  */
 export function dealFrames({ manifest, cut }: Snapshot, stage: StageRecord, parallelism: number): DealtFrames {
   const readsShards = stage.inputs.some((name) => stageNamed(manifest.plan, name).source);
   const leastToCome = leastWatermark(sendersTo(stage, { control: manifest, reports: reportsOf(cut.heads) }));
-  const leastAfter = new Map<string, number>();
+  const leastOfKey = new Map<string, number>();
   const frames: [number, Buffer][] = [];
   let holdUntil = START_OF_TIME;
   for (const { receiver, frame: packed, offset } of cut.inFlight.toReversed()) {
@@ -29,12 +31,12 @@ export function dealFrames({ manifest, cut }: Snapshot, stage: StageRecord, para
     const frame = new Frame(packed);
     const firstEvent = Math.max(offset, frame.partials);
     const progress = [...frame.progress];
-    let least = leastAfter.get(receiver) ?? leastToCome;
     for (let index = progress.length - 1; readsShards && index >= firstEvent; index--) {
-      least = Math.min(least, progress[index] as number);
+      const { keyText } = frame.contexts[index] as KeyedContext;
+      const least = Math.min(leastOfKey.get(keyText) ?? leastToCome, progress[index] as number);
+      leastOfKey.set(keyText, least);
       progress[index] = least;
     }
-    leastAfter.set(receiver, least);
     holdUntil = progress.slice(firstEvent).reduce((highest, each) => Math.max(highest, each), holdUntil);
     const elements = new Elements();
     frame.contexts.forEach((context, index) => {
