@@ -28,6 +28,8 @@ export default defineConfig({
   test: {
     // Loading the SDK and the CDK again for each file would take a fifth of the run.
     isolate: false,
+    // The engine's tests make much short-lived garbage, and take a tenth less time with room for it.
+    execArgv: ['--max-semi-space-size=64'],
     // Many tests wait for a process that they started, so two workers leave two cores a quarter idle.
     maxWorkers: Math.max(3, availableParallelism() - 1),
     sequence: { sequencer: LongestFirst },
