@@ -1,18 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import { BaseSequencer } from 'vitest/node';
 
 const source = (path) => fileURLToPath(new URL(path, import.meta.url));
-
-const LONGEST = /test\/(package\/install|engine\/large-state|flink\/(sql\/)?replay|simulation\/simulation)\.test\.ts$/;
-
-/** In a fresh clone Vitest goes by size, and these short files would run last with a core idle. */
-class LongestFirst extends BaseSequencer {
-  async sort(files) {
-    return (await super.sort(files)).sort((a, b) => LONGEST.test(b.moduleId) - LONGEST.test(a.moduleId));
-  }
-}
 
 export default defineConfig({
   resolve: {
@@ -32,7 +22,6 @@ export default defineConfig({
     execArgv: ['--max-semi-space-size=64'],
     // Many tests wait for a process that they started, so two workers leave two cores a quarter idle.
     maxWorkers: Math.max(3, availableParallelism() - 1),
-    sequence: { sequencer: LongestFirst },
     include: ['test/**/*.test.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
