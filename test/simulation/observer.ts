@@ -105,7 +105,7 @@ export class Observer {
       `Rows missing: ${beyond(expected, actual)}; unexpected: ${beyond(actual, expected)}`,
     );
     for (const name of this.#scenario.branches)
-      BRANCHES[name].check?.({ events: met, inputShards: shards.length }, rows);
+      BRANCHES[name].check?.({ events: met, inputShards: shards.length, isFlushed }, rows);
 
     const eventOf = (id) => met.find((event) => event.id === Math.floor(id));
     const descends = (child, ancestor) =>

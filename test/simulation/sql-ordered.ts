@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { byKey, sessions } from './reference.js';
 import { columns, runSql } from './sql-script.js';
 
@@ -61,6 +62,7 @@ export const ORDERED_SQL_BRANCHES = {
   },
 
   // Even on one shard, what becomes of a row behind the watermark depends on when its key's state was cleared.
+  // So `sql_late_range` alone is given such rows, and each must only end once, in a result or as late.
   overRangeSql: {
     tables: ['sql_range'],
     build({ flow, sound }) {
@@ -71,6 +73,14 @@ export const ORDERED_SQL_BRANCHES = {
           `SELECT id, COUNT(*) OVER w, MAX(id) OVER w FROM events WINDOW w AS (${frame})`,
         ],
       });
+      runSql(
+        flow,
+        sound.map((event) => rowOf(event)),
+        SCHEMA,
+        {
+          sql_late_range: ['id INT, n BIGINT', `SELECT id, COUNT(*) OVER (${frame}) FROM events`],
+        },
+      );
     },
     expect({ sound, watermark }, add) {
       for (const [, rows] of partitionsOf({ sound })) {
@@ -81,6 +91,15 @@ export const ORDERED_SQL_BRANCHES = {
       }
     },
     lines: { sql_range: columns },
+    check({ events, isFlushed }, rows) {
+      const ended = rows.filter(({ stage, output }) => (stage ?? output) === 'sql_late_range');
+      for (const { id, t, met } of events.filter(({ flaw }) => !flaw)) {
+        const ends = ended.filter(({ value }) => (value.id ?? value[0]) === id).map(({ output }) => output);
+        const seen = `Event ${id} ended in [${ends}].`;
+        assert(ends.length === 1 || (ends.length === 0 && !isFlushed), seen);
+        assert(t <= met || !ends.includes('late'), seen);
+      }
+    },
   },
 
   firstRowSql: {

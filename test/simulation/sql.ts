@@ -1,9 +1,10 @@
+import assert from 'node:assert/strict';
 import { byKey } from './reference.js';
 import { columns, nameOf, runSql } from './sql-script.js';
 
-function run({ flow, sound }, outputs) {
+function run({ flow, sound }, outputs, settings) {
   const rows = sound.map((event) => ({ id: event.id, k: nameOf(event) }));
-  runSql(flow, rows, 'id INT, k STRING', outputs);
+  runSql(flow, rows, 'id INT, k STRING', outputs, settings);
 }
 
 const COUNTS = 'SELECT k, COUNT(*) AS n, COUNT(DISTINCT MOD(id, 3)) AS kinds FROM events GROUP BY k';
@@ -34,7 +35,7 @@ function subqueryBranch(name, not) {
 
 export const SQL_BRANCHES = {
   updatingSql: {
-    tables: ['sql_counts', 'sql_sizes', 'sql_top'],
+    tables: ['sql_counts', 'sql_sizes', 'sql_top', 'sql_recent'],
     build(parts) {
       const top = `SELECT rn, k, n FROM (SELECT *, ROW_NUMBER() OVER (ORDER BY n DESC, k) AS rn FROM (${COUNTS})) WHERE rn <= 2`;
       run(parts, {
@@ -48,6 +49,8 @@ export const SQL_BRANCHES = {
             }
           : { sql_top: ['rn BIGINT, k STRING, n BIGINT, PRIMARY KEY (k) NOT ENFORCED', top] }),
       });
+      const recent = 'SELECT k, LISTAGG(CAST(id AS STRING)), COUNT(DISTINCT MOD(id, 2)) FROM events GROUP BY k';
+      run(parts, { sql_recent: ['k STRING, ids STRING, kinds BIGINT', recent] }, "SET 'table.exec.state.ttl' = '2 s';");
     },
     expect({ sound, hasRelay }, add) {
       const counts = byKey(sound, nameOf).map(([k, all]) => ({
@@ -56,12 +59,25 @@ export const SQL_BRANCHES = {
         kinds: new Set(all.map(({ id }) => id % 3)).size,
       }));
       counts.sort((a, b) => b.n - a.n || (a.k < b.k ? -1 : 1));
+      for (const { k } of counts) add('sql_recent', k);
       for (const { k, n, kinds } of counts) if (n !== 2) add('sql_counts', k, n, kinds);
       if (hasRelay)
         for (const [n, same] of byKey(counts, (count) => count.n)) add('sql_sizes', n, same.length, same.at(-1).k);
       else for (const [index, { k, n }] of counts.slice(0, 2).entries()) add('sql_top', index + 1, k, n);
     },
-    lines: { sql_counts: columns, sql_sizes: columns, sql_top: columns },
+    lines: { sql_counts: columns, sql_sizes: columns, sql_top: columns, sql_recent: ({ value }) => [[value.k]] },
+    // When a key expires depends on the clock, but what is left must be all of its rows since then, and nothing older.
+    check({ events }, rows) {
+      for (const { value } of rows.filter(({ output }) => output === 'sql_recent')) {
+        const ids = value.ids.split(',').map(Number);
+        const ofKey = events.filter((event) => !event.flaw && nameOf(event) === value.k);
+        const listed = ofKey.filter(({ id }) => ids.includes(id));
+        const since = ofKey.filter(({ id, shard }) => listed.some((other) => other.shard === shard && other.id <= id));
+        const seen = `The key ${value.k} has the rows ${ids}, of ${value.kinds} kinds.`;
+        assert(ids.length === listed.length && since.length === listed.length, seen);
+        assert(Number(value.kinds) === new Set(ids.map((id) => id % 2)).size, seen);
+      }
+    },
   },
 
   semiJoinSql: subqueryBranch('sql_semi', ''),
